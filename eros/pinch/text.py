@@ -3,7 +3,7 @@
 from eros.findings import printable
 from eros.flowsheet.units import UNIT_SYSTEMS, Units, quantity
 from eros.pinch.results import CaseTargets, Targets
-from eros.report.tabular import Cell, numbers, page, table
+from eros.report.tabular import Cell, Table, numbers, page, table
 
 _ROWS_UP_TO = 40  # of a problem table; the JSON has all of a longer one
 _PINCHES_UP_TO = 6
@@ -22,7 +22,7 @@ def targets_text(targets: Targets) -> str:
     return page(targets.title, *parts)
 
 
-def _case(case: CaseTargets, units: Units) -> list[str]:
+def target_lines(case: CaseTargets, units: Units) -> list[str]:
     hot, cold, recovered = numbers([case.hot_utility, case.cold_utility, case.heat_recovery], 5)
     approach = "the streams' own approach contributions"
     if case.min_approach is not None:
@@ -38,9 +38,16 @@ def _case(case: CaseTargets, units: Units) -> list[str]:
         lines.append(f"Area target: {numbers([case.area], 4)[0]} {units.area}.")
     if case.utility_cost:
         lines.append(f"Least utility cost: {numbers([case.utility_cost], 5)[0]} per year.")
+    return lines
+
+
+def utility_targets(case: CaseTargets, units: Units) -> Table:
     rows = [(name, one.kind, one.duty, one.cost or None) for name, one in case.utilities.items()]
-    utilities = table(["Utility", "Kind", f"Duty\n{units.duty}", "Cost\nper year"], rows) if rows else ""
-    return ["\n".join(lines), utilities, *_network(case, units)]
+    return Table(["Utility", "Kind", f"Duty\n{units.duty}", "Cost\nper year"], rows)
+
+
+def _case(case: CaseTargets, units: Units) -> list[str]:
+    return ["\n".join(target_lines(case, units)), table(*utility_targets(case, units)), *_network(case, units)]
 
 
 def _pinch_lines(case: CaseTargets, units: Units) -> list[str]:
@@ -64,13 +71,17 @@ def _network(case: CaseTargets, units: Units) -> list[str]:
         f"{excess} {units.duty} {'over' if use.excess > 0 else 'under'} each target" if use.excess else "on target"
     )
     headline = f"The network uses {hot} {units.duty} of hot and {cold} {units.duty} of cold utility: {verdict}."
-    crossings = use.cross_pinch[:_PINCHES_UP_TO]
+    return [headline, table(*cross_pinch_heat(case, units))]
+
+
+def cross_pinch_heat(case: CaseTargets, units: Units) -> Table:
+    crossings = case.network.cross_pinch[:_PINCHES_UP_TO] if case.network else [{}]
     names = [name for name in crossings[0] if any(crossing[name] for crossing in crossings)]
     places = [f"Across {quantity(pinch.hot, units.temperature)}" for pinch in case.pinches or ()]
     titles = places if len(places) > 1 else ["Across the pinch" if places else "Avoidable utility"]
     headers = ["Unit", *(f"{title}\n{units.duty}" for title in titles)]
     rows: list[list[Cell]] = [[name, *(crossing[name] for crossing in crossings)] for name in names]
-    return [headline, table(headers, rows) if rows else ""]
+    return Table(headers, rows)
 
 
 def _problem_table(case: CaseTargets, units: Units) -> str:

@@ -3,10 +3,11 @@
 import io
 from collections.abc import Iterable, Sequence
 from math import floor, isfinite, log10
+from typing import NamedTuple
 
 from rich import box
 from rich.console import Console
-from rich.table import Table
+from rich.table import Table as Grid
 from rich.text import Text
 
 from eros.findings import printable
@@ -14,6 +15,19 @@ from eros.findings import printable
 _PAD = "\u2800"  # a blank that rich does not strip from the end of a cell
 
 Cell = str | float | None
+
+
+class Table(NamedTuple):
+    """A header is a name, with its unit after a line break."""
+
+    headers: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+
+
+class Column(NamedTuple):
+    header: str
+    is_text: bool
+    cells: list[str]
 
 
 def _decimals(value: float, digits: int) -> int:
@@ -35,7 +49,7 @@ def numbers(values: Sequence[float | None], digits: int) -> list[str]:
 
 
 def _column(unit: str, cells: Sequence[Cell]) -> list[str]:
-    """Numbers line up at their decimal points. Degrees and percentages get one decimal, or two figures in a gap."""
+    """Degrees and percentages get one decimal, or two figures in a gap."""
     values = [cell for cell in cells if not isinstance(cell, str)]
     if unit in ("K", "°C", "°F", "%"):
         texts = [
@@ -44,23 +58,38 @@ def _column(unit: str, cells: Sequence[Cell]) -> list[str]:
     else:
         texts = numbers(values, 4)
     remaining = iter(texts)
-    shown = [printable(cell) if isinstance(cell, str) else next(remaining) for cell in cells]
-    if not values:
-        return shown
+    return [printable(cell) if isinstance(cell, str) else next(remaining) for cell in cells]
+
+
+def _aligned(shown: list[str]) -> list[str]:
+    """Numbers line up at their decimal points."""
     tails = [len(text) - len(text.partition(".")[0]) for text in shown]
     longest = max(tails)
     return [text + _PAD * (longest - tail) * text[-1].isdigit() for text, tail in zip(shown, tails)]
 
 
+def _filled(headers: Sequence[str], rows: Iterable[Sequence[Cell]]) -> list[tuple[str, Sequence[Cell]]]:
+    return [(header, cells) for header, cells in zip(headers, zip(*rows)) if any(cell is not None for cell in cells)]
+
+
+def _shown(header: str, cells: Sequence[Cell]) -> Column:
+    is_text = "\n" not in header and all(isinstance(cell, str) for cell in cells)
+    return Column(header, is_text, _column(header.partition("\n")[2], cells))
+
+
+def columns(headers: Sequence[str], rows: Iterable[Sequence[Cell]]) -> list[Column]:
+    """The cells as they are shown. A column with nothing in it is left out."""
+    return [_shown(header, cells) for header, cells in _filled(headers, rows)]
+
+
 def table(headers: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
     """A header is a name, with its unit after a line break. A column with nothing in it is left out."""
-    grid, columns = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True), []
-    for header, cells in zip(headers, zip(*rows)):
-        if any(cell is not None for cell in cells):
-            is_text = "\n" not in header and all(isinstance(cell, str) for cell in cells)
-            grid.add_column(Text(header), justify="left" if is_text else "right", no_wrap=True)
-            columns.append(map(Text, _column(header.partition("\n")[2], cells)))
-    for row in zip(*columns):
+    grid, texts = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True), []
+    for header, cells in _filled(headers, rows):
+        _, is_text, shown = _shown(header, cells)
+        grid.add_column(Text(header), justify="left" if is_text else "right", no_wrap=True)
+        texts.append(map(Text, shown if all(isinstance(cell, str) for cell in cells) else _aligned(shown)))
+    for row in zip(*texts):
         grid.add_row(*row)
     sheet = io.StringIO()
     Console(
