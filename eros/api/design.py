@@ -174,13 +174,14 @@ def optimize_source(
             found = optimise_cases(posed, starts, run)
         else:
             found = optimise(posed.whole, starts[0], run)
-    stats = {"method": method, "seed": seed, **run.stats, **_stats(effort)}
+    stats: dict[str, Any] = {"method": method, "seed": seed, **run.stats, **_stats(effort)}
     if isinstance(found, NoDesign):
         return _no_design(found, effort, stats)
     if not (design := checked(model, found)).is_valid:
         return _no_design(NoDesign(NotFound(design.point, design.broken), posed.whole), effort, stats)
     if start is not None:
         design = _or_the_start(model, starts, design)
+    stats["history"] = effort.history(design.capital + design.operating)
     status: Status = "stopped" if effort.stopped_by else "solved"
     if effort.stopped_by:
         message = f"The search was stopped by {effort.stopped_by}; a cheaper design may exist."

@@ -10,6 +10,8 @@ from eros.equations.model import Off
 from eros.equations.problem import Problem
 from eros.equations.relations import Point
 
+_HISTORY = 60  # savings that a result keeps
+
 
 class Design(NamedTuple):
     """A point that keeps every limit, with the switches that are off in it."""
@@ -30,7 +32,8 @@ class Effort:
     """`progress` is called now and then with the best cost so far, if there is one.
 
     `work` counts steps of a procedure, or what takes as long: a measure of time that is the same on any machine.
-    Unless it `counts_finds`, the search is minimising something other than the true cost.
+    Unless it `counts_finds`, the search is minimising something other than the true cost. `savings` has each best cost
+    with the evaluations that it took, which do not depend on the clock or on the number of processes.
     """
 
     time_limit: float = inf
@@ -44,6 +47,7 @@ class Effort:
     trials: int = 0
     work: int = 0
     best_cost: float | None = None
+    savings: list[tuple[int, float]] = field(default_factory=list)
     began: float = field(default_factory=time.monotonic)
 
     @property
@@ -66,5 +70,14 @@ class Effort:
         return bool(self.stopped_by)
 
     def found(self, cost: float) -> None:
-        if self.counts_finds:
-            self.best_cost = cost if self.best_cost is None else min(cost, self.best_cost)
+        if self.counts_finds and (self.best_cost is None or cost < self.best_cost):
+            self.best_cost = cost
+            self.savings.append((self.evaluations, cost))
+
+    def history(self, cost: float) -> list[list[float]]:
+        """The largest savings in their order, from the first design to the reported one, which has this true cost."""
+        same = cost + 1e-6 * abs(cost)
+        steps = [step for step in self.savings if step[1] > same]
+        steps.append((next((count for count, found in self.savings if found <= same), self.evaluations), cost))
+        by_size = sorted(range(1, len(steps) - 1), key=lambda at: steps[at][1] - steps[at - 1][1])
+        return [list(steps[at]) for at in sorted({0, *by_size[: _HISTORY - 2], len(steps) - 1})]
