@@ -1,0 +1,20 @@
+"""The grid diagram of a design: `content` says what it shows, `order` and `layout` where, and `draw` how."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from eros.figures.grid.content import content_of
+from eros.figures.grid.draw import draw
+from eros.figures.grid.layout import lay_out
+from eros.flowsheet.network import Network
+
+
+def grid_diagram(
+    network: Network, case: Mapping[str, Any], *, pinches: Sequence[tuple[float, float]] = (), prefix: str = "grid"
+) -> str:
+    """A standalone `<svg>` element, from one operating case's network and its part of the result's JSON.
+
+    `pinches` are (hot, cold) temperatures, hottest first. `prefix` keeps ids apart where a page has several diagrams.
+    """
+    content = content_of(network, case, pinches)
+    return draw(content, lay_out(content), prefix)

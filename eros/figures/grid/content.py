@@ -1,0 +1,216 @@
+"""What a grid diagram shows of a result: a row for each stream, and a unit for each exchanger."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from eros.equations.exchangers import EXISTING_MARGIN
+from eros.figures.grid.text import BINDS, Text, amount, degrees, shortened
+from eros.findings import printable
+from eros.flowsheet.network import SIDES, Exchanger, Link, Network, Stream
+
+_LONGEST_STREAM, _LONGEST_UNIT = 36, 24  # characters of a name
+Json = Mapping[str, Any]
+
+
+class Stop(NamedTuple):
+    """A place on a row: `in`, `out`, a splitter, a mixer or one side of an exchanger."""
+
+    row: str
+    name: str
+
+
+class Step(NamedTuple):
+    """A link of a route. It has a `temperature` label after a change, and a `flow` label where it begins a branch."""
+
+    t: float | None
+    is_dry: bool
+    temperature: str = ""
+    flow: str = ""
+
+
+@dataclass(frozen=True)
+class Row:
+    """`inlet` and `outlet` label its ends."""
+
+    name: str
+    title: str
+    is_hot: bool
+    flow: str
+    inlet: str
+    outlet: str
+    steps: dict[Link, Step]
+
+
+class Circle(NamedTuple):
+    """One side of an exchanger, and the temperatures between which it works."""
+
+    stop: Stop
+    is_hot: bool
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A match has two circles. A heater or a cooler has one, with a `letter` in it."""
+
+    name: str
+    circles: tuple[Circle, ...]
+    letter: str
+    state: Literal["new", "existing", "extended"]
+    is_idle: bool
+    title: Text
+    duty: str
+    details: str
+
+
+class Pinch(NamedTuple):
+    hot: float
+    cold: float
+
+
+@dataclass(frozen=True)
+class Content:
+    """`rows` run from top to bottom."""
+
+    network: Network
+    rows: dict[str, Row]
+    units: dict[str, Unit]
+    pinches: tuple[Pinch, ...]
+    flow_heading: str
+
+
+def content_of(network: Network, case: Json, pinches: Sequence[tuple[float, float]]) -> Content:
+    limits = _limits(network, case)
+    segments: dict[str, dict[Link, Json]] = defaultdict(dict)
+    for segment in case["segments"]:
+        segments[segment["stream"]][Link(segment["from"], segment["to"])] = segment
+    sides = Counter((getattr(data, side).owner.name, side) for data in network.exchangers.values() for side in SIDES)
+    rows = []
+    for name, stream in (network.streams | network.absent).items():
+        hot, cold, result = sides[name, "hot"], sides[name, "cold"], case["streams"][name]
+        is_hot = bool(hot) if bool(hot) != bool(cold) else (result["duty"] or cold - hot) < 0
+        if not hot and not cold:
+            is_hot = network.source.sheet.streams[name].kind == "hot" or is_hot
+        rows.append(_row(network, stream, is_hot, case, segments[name], limits))
+    rows.sort(key=lambda row: not row.is_hot)
+    used = Counter(side for owner, side in sides if owner in network.utilities)
+    units = {name: _unit(network, data, case, limits, used) for name, data in network.exchangers.items()}
+    kinds = {_flow_measure(network, stream)[1] == network.units.fcp for stream in network.streams.values()}
+    heading = "CP or flow" if len(kinds) > 1 else "CP" if True in kinds else "Flow"
+    return Content(network, {row.name: row for row in rows}, units, tuple(map(Pinch._make, pinches)), heading)
+
+
+def _limits(network: Network, case: Json) -> dict[str, list[str]]:
+    """The limits that bind, in words, under the label that is marked for them.
+
+    That an exchanger is idle or a branch is dry shows without a mark.
+    """
+    terms = {constraint.spec.path: constraint.terms for constraint in network.constraints}
+    found = defaultdict(list)
+    for limit, words in zip(case["active"], case["binding"]):
+        for path in terms.get(limit, [limit]):
+            owner, _, key = path.partition(".")
+            key = key.removesuffix(".min").removesuffix(".max")
+            if owner in network.exchangers:
+                if case["exchangers"][owner]["duty"]:
+                    found[owner].append(words)
+            elif owner in network.utilities:
+                found[owner].append(words)
+            elif owner in network.splitters:
+                found[f"{owner}.{key.partition('.')[2]}"].append(words)
+            else:
+                found[f"{owner}.{'flow' if key in ('fcp', 'duty') else key}"].append(words)
+    return dict(found)
+
+
+def _flow_measure(network: Network, stream: Stream) -> tuple[float, str]:
+    """The factor and the unit that give CP where that is constant, and else the flow."""
+    slopes = stream.curve.slopes
+    return (1 / slopes[0], network.units.fcp) if len(slopes) == 1 and slopes[0] else (1.0, stream.flow.unit)
+
+
+def _row(
+    network: Network,
+    stream: Stream,
+    is_hot: bool,
+    case: Json,
+    segments: Mapping[Link, Json],
+    limits: Mapping[str, list[str]],
+) -> Row:
+    name, result = stream.name, case["streams"][stream.name]
+    title, links = shortened(name, _LONGEST_STREAM), stream.links or (Link("in", "out"),)
+    if name in network.absent or not result["flow"]:
+        flow = "out of service" if name in network.absent else "no flow"
+        return Row(name, title, is_hot, flow, "", "", dict.fromkeys(links, Step(None, True)))
+
+    def marked(text: str, key: str) -> str:
+        return text + BINDS * (key in limits)
+
+    factor, unit = _flow_measure(network, stream)
+    steps = {}
+    for link in links:
+        segment = segments.get(link, {"flow": result["flow"], "t": result["t_in"]})
+        source, is_dry = link.source.partition(".")[0], segment["flow"] <= 1e-9 * result["flow"]
+        temperature = flow = ""
+        if source in network.splitters:
+            flow = "[0]" if is_dry else marked(f"[{amount(segment['flow'] * factor)}]", f"{source}.{link.target}")
+        is_changed = source in network.mixers or (source in network.exchangers and case["exchangers"][source]["duty"])
+        if is_changed and link.target != "out" and not is_dry:
+            temperature = marked(degrees(segment["t"]), f"{source}.t_out")
+        steps[link] = Step(segment["t"], is_dry, temperature, flow)
+    last = next(link.source for link in links if link.target == "out")
+    inlet, outlet = (
+        degrees(result[f"t_{end}"])
+        + BINDS * any(key in limits for key in (f"{name}.t_{end}", f"{name}.vapor_{end}", also))
+        for end, also in (("in", ""), ("out", f"{last}.t_out"))
+    )
+    flow = marked(f"{amount(result['flow'] * factor)} {unit}", f"{name}.flow")
+    return Row(name, title, is_hot, flow, inlet, outlet, steps)
+
+
+def _unit(
+    network: Network, data: Exchanger, case: Json, limits: Mapping[str, list[str]], utilities: Mapping[str, int]
+) -> Unit:
+    """`utilities` counts those in use on each side: a heater names its own only where there is a choice."""
+    name, result, sides = data.name, case["exchangers"][data.name], dict(zip(SIDES, (data.hot, data.cold)))
+    stops = {side: Stop(own.owner.name, own.stop) for side, own in sides.items() if isinstance(own.owner, Stream)}
+    circles = tuple(
+        Circle(stop, side == "hot", *sorted((result[f"{side}_in"], result[f"{side}_out"])))
+        for side, stop in stops.items()
+    )
+    letter, note, binding = "", "", limits.get(name, [])
+    for side in set(SIDES) - set(stops):
+        utility = sides[side].owner.name
+        letter = "H" if side == "hot" else "C"
+        note = f"({shortened(utility, _LONGEST_UNIT)})" if utilities[side] > 1 else ""
+        binding = binding + limits.get(utility, []) * bool(result["duty"])
+    # With scenarios, `cost` is that of the area bought for all of them.
+    is_extended = result["cost"] > 0 or result["area"] > data.existing_area * (1 + EXISTING_MARGIN)
+    return Unit(
+        name,
+        circles,
+        letter,
+        "new" if not data.existing_area else "extended" if is_extended else "existing",
+        not result["duty"],
+        Text(shortened(name, _LONGEST_UNIT) + BINDS * bool(binding), note),
+        amount(result["duty"]) if result["duty"] else "idle",
+        "\n".join(map(printable, [*_details(network, data, result), *binding])),
+    )
+
+
+def _details(network: Network, data: Exchanger, result: Json) -> list[str]:
+    units = network.units
+    existing = [f"Existing area {amount(data.existing_area)} {units.area}"] * bool(data.existing_area)
+    if not result["duty"]:
+        return [f"{data.name}: idle, between {result['hot']} and {result['cold']}", *existing]
+    return [
+        f"{data.name}: {amount(result['duty'])} {units.duty}, {amount(result['area'])} {units.area}",
+        *(
+            f"{result[side]}: {degrees(result[f'{side}_in'])} → {degrees(result[f'{side}_out'])} {units.temperature}"
+            for side in SIDES
+        ),
+        *existing,
+    ]

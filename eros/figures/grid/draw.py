@@ -1,0 +1,72 @@
+"""A laid-out grid diagram as one SVG element."""
+
+from collections import defaultdict
+from html import escape
+from math import ceil
+
+from eros.figures.grid import marks
+from eros.figures.grid.content import Content, Row, Stop, Unit
+from eros.figures.grid.layout import MARGIN, Layout
+from eros.figures.grid.legend import legend
+from eros.figures.grid.text import FONT_SIZE, Label
+from eros.findings import printable
+
+_FONTS = "Arial, Helvetica, 'Liberation Sans', sans-serif"
+_STRIPE = "#f5f6f7"
+
+
+def draw(content: Content, layout: Layout, prefix: str) -> str:
+    labels = defaultdict(list)
+    for label in layout.labels:
+        labels[label.owner].append(label)
+    key, bottom = legend(content, layout, layout.bottom + (26 if layout.bands else 10))
+    width, height = ceil(layout.width), ceil(bottom + MARGIN / 2)
+    name = _safe(f"{prefix}-description")
+    parts = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" '
+        f'font-family="{_FONTS}" font-size="{FONT_SIZE}" fill="{marks.INK}" text-rendering="geometricPrecision" '
+        f'role="group" aria-labelledby="{name}">',
+        f'<desc id="{name}">{_safe(f"Grid diagram: {content.network.title}".removesuffix(": "))}</desc>',
+        marks.box(0, 0, width, height, "#fff"),
+        *(marks.box(4, top, width - 4, end, _STRIPE) for top, end in list(layout.stripes.values())[::2]),
+        *(marks.pinch(band.left, band.right, layout.top, layout.bottom) for band in layout.bands),
+        *(_row(content, row, layout) for row in content.rows.values()),
+        *(_unit(unit, layout, labels[unit.name]) for unit in content.units.values()),
+        *map(marks.text, labels[None]),
+        f'<g data-legend="">{key}</g>',
+        "</svg>\n",
+    ]
+    return "\n".join(parts)
+
+
+def _safe(text: str) -> str:
+    return escape(printable(text))
+
+
+def _row(content: Content, row: Row, layout: Layout) -> str:
+    colour, paths = marks.HOT if row.is_hot else marks.COLD, dict(layout.paths[row.name])
+    parts = []
+    for link, path in paths.items():
+        if link.target == "out":  # the line stops short, so that the arrow keeps its point
+            parts.append(marks.arrow(path[-1], path[-1][0] - path[-2][0], colour))
+            paths[link] = [*path[:-1], marks.towards(path[-1], path[-2], 6)]
+    for link in layout.recycles[row.name]:
+        *_, far, corner, _ = paths[link]
+        parts.append(marks.arrow(marks.towards(corner, far, 9), corner[0] - far[0], colour))
+    for is_dry in (True, False):
+        own = [path for link, path in paths.items() if row.steps[link].is_dry == is_dry]
+        parts.append(marks.pipes(own, colour, is_dry))
+    for name in dict.fromkeys(link.source for link in paths):
+        if name in content.network.splitters or name in content.network.mixers:
+            parts.append(marks.dot(layout.points[Stop(row.name, name)], colour, printable(name)))
+    title = _safe(row.name)
+    return f'<g data-stream="{title}"><title>{title}</title>{"".join(parts)}</g>'
+
+
+def _unit(unit: Unit, layout: Layout, labels: list[Label]) -> str:
+    parts = [f"<title>{escape(unit.details, quote=False)}</title>"]
+    if unit.name in layout.links:
+        parts.append(marks.link(layout.links[unit.name], unit.is_idle))
+    parts += [marks.circle(layout.points[each.stop], unit.state, unit.is_idle, unit.letter) for each in unit.circles]
+    parts += [marks.text(label, marks.FAINT * unit.is_idle) for label in labels]
+    return f'<g data-exchanger="{_safe(unit.name)}" tabindex="0">{"".join(parts)}</g>'

@@ -1,0 +1,69 @@
+"""The key under the diagram, with only the symbols that it uses."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from eros.figures.grid import marks
+from eros.figures.grid.content import Content
+from eros.figures.grid.layout import MARGIN, Layout, Point
+from eros.figures.grid.text import BINDS, Label, Text
+
+_SYMBOL, _BETWEEN, _LINE = 26, 12, 24
+Symbol = Callable[[Point], str]
+
+
+def legend(content: Content, layout: Layout, top: float) -> tuple[str, float]:
+    """The SVG, and the y at which it ends."""
+    parts, x, y = [], float(MARGIN), top + _LINE / 2
+    for symbol, words in _entries(content, layout):
+        text, indent = Text(rest=words), _SYMBOL + 4 if symbol else 0
+        if x > MARGIN and x + indent + text.width > layout.width - MARGIN:
+            x, y = MARGIN, y + _LINE
+        parts += [symbol((x + _SYMBOL / 2, y)) if symbol else "", marks.text(Label(x + indent, y + 4, "start", text))]
+        x += indent + text.width + _BETWEEN
+    return "".join(parts), y + _LINE / 2
+
+
+def _stream(point: Point, direction: int) -> str:
+    (x, y), colour, half = point, marks.HOT if direction > 0 else marks.COLD, direction * _SYMBOL / 2
+    return marks.pipes([[(x - half, y), (x + half / 2, y)]], colour) + marks.arrow((x + half, y), direction, colour)
+
+
+def _dry(point: Point) -> str:
+    x, y = point
+    return marks.pipes([[(x - _SYMBOL / 2, y), (x + _SYMBOL / 2, y)]], marks.FAINT, is_dry=True)
+
+
+def _match(point: Point) -> str:
+    x, y = point
+    ends = [(0.0, -13.0), (0.0, 13.0)]
+    drawn = marks.link(ends, False) + "".join(map(marks.circle, ends))
+    return f'<g transform="translate({marks.number(x)} {marks.number(y)}) scale(0.5)">{drawn}</g>'
+
+
+def _band(point: Point) -> str:
+    x, y = point
+    return marks.pinch(x - 8, x + 8, y - 11, y + 11)
+
+
+def _entries(content: Content, layout: Layout) -> Iterator[tuple[Symbol | None, str]]:
+    rows, units, system = content.rows.values(), content.units.values(), content.network.units
+    steps = [step for row in rows for step in row.steps.values()]
+    states, letters = {unit.state for unit in units}, {unit.letter for unit in units}
+    entries: list[tuple[bool, Symbol | None, str]] = [
+        (any(row.is_hot for row in rows), partial(_stream, direction=1), "hot stream"),
+        (not all(row.is_hot for row in rows), partial(_stream, direction=-1), "cold stream"),
+        ("" in letters, _match, "match"),
+        ("H" in letters, partial(marks.circle, letter="H"), "heater"),
+        ("C" in letters, partial(marks.circle, letter="C"), "cooler"),
+        ("new" in states and len(states) > 1, marks.circle, "new"),
+        ("existing" in states, partial(marks.circle, state="existing"), "existing"),
+        ("extended" in states, partial(marks.circle, state="extended"), "existing, with area added"),
+        (any(unit.is_idle for unit in units), partial(marks.circle, is_idle=True), "idle"),
+        (any(step.is_dry for step in steps), _dry, "no flow"),
+        (any(band.right > band.left for band in layout.bands), _band, "units across the pinch"),
+        (any(BINDS in "".join(label.text) for label in layout.labels), None, f"{BINDS} at a limit"),
+        (any(step.flow for step in steps), None, f"[ ] {content.flow_heading.replace('Flow', 'flow')} of a branch"),
+        (True, None, f"Temperatures in {system.temperature}, duties in {system.duty}"),
+    ]
+    return ((symbol, words) for is_used, symbol, words in entries if is_used)
