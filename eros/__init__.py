@@ -6,6 +6,7 @@ from eros.findings import Finding, InvalidInput
 
 if TYPE_CHECKING:
     from eros.api.design import check, explain, optimize, simulate
+    from eros.api.export import write_tables
     from eros.api.operation import flexibility, reliability
     from eros.api.regress import regress
     from eros.api.sweep import sweep
@@ -37,11 +38,13 @@ __all__ = [
     "simulate",
     "sweep",
     "targets",
+    "write_tables",
 ]
 
 # The numerical libraries load on first use, so that `eros --help` starts at once.
 _HOMES = {
     "api.design": ("check", "explain", "optimize", "simulate"),
+    "api.export": ("write_tables",),
     "api.operation": ("flexibility", "reliability"),
     "api.regress": ("regress",),
     "api.sweep": ("sweep",),

@@ -4,7 +4,7 @@ import codecs
 import os
 from pathlib import Path
 
-from eros.findings import InvalidInput, Place, error, invalid
+from eros.findings import InvalidInput, Place, invalid
 
 MAX_BYTES = 20_000_000
 _CODE_PAGE = "cp1252"  # a wrong one only changes how names are spelled, and changes each of them alike
@@ -84,14 +84,28 @@ def obstacle(path: str) -> str | None:
 def write_text(path: str | os.PathLike[str], text: str) -> None:
     """Replace the file in one step, so that a crash leaves the old file or the new one."""
     try:
+        write_bytes(path, text.replace("\n", os.linesep).encode())
+    except UnicodeError as problem:
+        unwritten = Unwritten(*_unwritable(path, problem).findings)
+    except InvalidInput as problem:
+        unwritten = Unwritten(*problem.findings)
+    else:
+        return
+    unwritten.text = text
+    raise unwritten
+
+
+def write_bytes(path: str | os.PathLike[str], content: bytes) -> None:
+    """As `write_text`, for what cannot be shown if it fails."""
+    try:
         if _is_device(path):
-            Path(path).write_text(text, encoding="utf-8")  # a pipe or a device cannot be replaced
+            Path(path).write_bytes(content)  # a pipe or a device cannot be replaced
             return
         target = Path(os.path.realpath(path))
         scratch = target.with_name(f".eros-{os.urandom(6).hex()}.tmp")
         try:
-            with open(scratch, "x", encoding="utf-8") as file:
-                file.write(text)
+            with open(scratch, "xb") as file:
+                file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
             if target.exists():
@@ -100,7 +114,11 @@ def write_text(path: str | os.PathLike[str], text: str) -> None:
         finally:
             scratch.unlink(missing_ok=True)
     except (OSError, ValueError) as problem:
-        message = f"The file cannot be written: {_cause(problem)}."
-        unwritten = Unwritten(error("unwritable", Place(os.fspath(path)), message, "Choose another path."))
-        unwritten.text = text
-        raise unwritten from None
+        raise _unwritable(path, problem) from None
+
+
+def _unwritable(path: str | os.PathLike[str], problem: Exception) -> InvalidInput:
+    message = f"The file cannot be written: {_cause(problem)}."
+    is_held = isinstance(problem, PermissionError)  # as on Windows, while a spreadsheet shows the file
+    fix = "Close it if it is open, or choose another path." if is_held else "Choose another path."
+    return invalid("unwritable", Place(os.fspath(path)), message, fix)

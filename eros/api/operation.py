@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable
 
 from eros.api import FilePath, Settings
+from eros.export.reliability import Samples
 from eros.files import obstacle
 from eros.findings import Finding, Place, invalid
 from eros.flowsheet.read import read
@@ -12,7 +13,6 @@ from eros.studies.checkpoint import note
 from eros.studies.flexibility import run_flexibility
 from eros.studies.operation.plant import Plant
 from eros.studies.operation_results import Flexibility, Reliability
-from eros.studies.operation_text import sample_rows
 from eros.studies.reliability import ReliabilityJob, run_reliability
 from eros.studies.uncertainty import read_uncertainty
 
@@ -78,14 +78,18 @@ def reliability(
     Ctrl-C returns what the samples so far give, as `stopped`.
     """
     batch = Batch(jobs, scheduler, checkpoint, resume, progress)
+    return reliability_into(Samples(None if csv is None else os.fspath(csv)), flowsheet, settings, samples, seed, batch)
+
+
+def reliability_into(
+    rows: Samples, flowsheet: FilePath, settings: Settings, samples: int, seed: int, batch: Batch
+) -> Reliability:
     if not (isinstance(samples, int) and 1 <= samples <= _MOST_SAMPLES):
         message = f"It must be a whole number from 1 to {_MOST_SAMPLES:,}."
         raise invalid("bad-option", Place("--samples"), message, "10,000 give the share to within one point in 100.")
-    if csv is not None and (cause := obstacle(os.fspath(csv))):
-        raise invalid("unwritable", Place(f"--csv {csv}"), cause, "Choose another path.")
+    if rows.csv is not None and (cause := obstacle(rows.csv)):
+        raise invalid("unwritable", Place(f"--csv {rows.csv}"), cause, "Choose another path.")
     plant, findings = _plant(flowsheet, settings, needs_ranges=False)
-    job = ReliabilityJob(plant, samples, seed, csv is not None)
-    if csv is None:
-        return run_reliability(job, batch, findings, lambda rows: None)
-    with sample_rows(os.fspath(csv), job.header) as write:
-        return run_reliability(job, batch, findings, write)
+    job = ReliabilityJob(plant, samples, seed, rows.csv is not None or rows.for_workbook)
+    with rows.receiving(job) as receive:
+        return run_reliability(job, batch, findings, receive)

@@ -5,14 +5,15 @@ from collections.abc import Callable, Iterable, Mapping
 
 from eros.api import FilePath, Settings
 from eros.api.design import check_search, optimize_source
-from eros.files import obstacle, write_text
+from eros.export.csv_file import write_csv
+from eros.export.sweep import cases as cases_table
+from eros.files import obstacle
 from eros.findings import Place, invalid
 from eros.flowsheet.read import read
 from eros.studies.batch import Batch
 from eros.studies.grid import grid_of
 from eros.studies.results import Sweep
 from eros.studies.sweep import SweepJob, run_sweep
-from eros.studies.sweep_text import sweep_csv
 
 
 def sweep(
@@ -46,7 +47,7 @@ def sweep(
         return run_sweep(job, batch, lambda so_far: None)
 
     def write(so_far: Sweep) -> None:
-        write_text(csv, sweep_csv(so_far))
+        write_csv(csv, cases_table(so_far.to_dict()), with_units=False)  # scripts know the columns by their bare names
 
     # A pipe or a link such as /dev/stdout cannot be rewritten, and the table of cases must stay as it is for a resume.
     is_table = isinstance(cases, str | os.PathLike) and os.path.exists(csv) and os.path.samefile(cases, csv)

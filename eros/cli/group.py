@@ -1,11 +1,12 @@
 """The command that holds all the others."""
 
+import os
 from itertools import pairwise
 
 import click
 
 from eros import __version__
-from eros.cli.output import give_up
+from eros.cli.output import give_up, stale
 from eros.findings import Place, error
 
 
@@ -13,12 +14,14 @@ class _Command(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """A script that asks for JSON on standard output gets it for a wrong call too."""
         wants_json = "--json=-" in args or ("--json", "-") in pairwise(args)
+        given = [*pairwise(args), *(word.partition("=")[::2] for word in args)]
         try:
             return super().parse_args(ctx, args)
         except click.UsageError as problem:
             fix = f"`{ctx.command_path} --help` lists the options."
             fault = error("bad-option", Place(ctx.command_path), problem.format_message(), fix)
-            give_up("invalid", [fault], "-" if wants_json else None)
+            old = [stale(*pair) for pair in given if pair[0] in ("--xlsx", "--csv") and os.path.isfile(pair[1])]
+            give_up("invalid", [fault, *old], "-" if wants_json else None)
 
 
 class _Group(click.Group):

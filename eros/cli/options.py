@@ -2,8 +2,13 @@
 
 import os
 from collections.abc import Callable
+from functools import wraps
+from typing import Any
 
 import click
+
+from eros.cli.output import Exports
+from eros.export import KINDS
 
 json_option = click.option(
     "--json", "json_path", metavar="PATH", help="Write the outcome as JSON; `-` is standard output."
@@ -20,6 +25,28 @@ def flowsheet_options(command: Callable[..., None]) -> Callable[..., None]:
 
 def on_flowsheet(command: Callable[..., None]) -> Callable[..., None]:
     return click.argument("flowsheet")(flowsheet_options(command))
+
+
+def export_options(kind: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """The options for the tables of one of `eros.export.KINDS`. The command gets them as one argument, `exports`."""
+    tables = KINDS[kind].tables
+    xlsx = click.option("--xlsx", metavar="PATH", help="Write all the tables as a workbook.")
+    csv = click.option("--csv", metavar="PATH", help=f"Write the table of {tables[0]} as CSV.")
+    table = click.option(
+        "--csv-table",
+        type=click.Choice(tables, case_sensitive=False),
+        metavar="NAME",
+        help=f"The table for --csv, with units in its header: {', '.join(tables)}.",
+    )
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @wraps(command)
+        def with_exports(xlsx: str | None, csv: str | None, csv_table: str | None, **options: Any) -> None:
+            command(exports=Exports(xlsx, csv, csv_table), **options)
+
+        return xlsx(csv(table(with_exports)))
+
+    return decorate
 
 
 def workers_options(command: Callable[..., None]) -> Callable[..., None]:

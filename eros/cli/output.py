@@ -1,21 +1,36 @@
-"""What every command does with its outcome: the JSON, the messages and the exit code."""
+"""What every command does with its outcome: the JSON, the tables, the messages and the exit code."""
 
 import json
 import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from eros.files import Unwritten, obstacle, write_text
-from eros.findings import Finding, InvalidInput, Place, error, invalid, printable
+from eros.findings import Finding, InvalidInput, Place, error, invalid, printable, warning
 from eros.processes import WorkersLost
 
 EXIT_CODES = {"solved": 0, "stopped": 0, "infeasible": 1, "violated": 1, "invalid": 2, "failed": 3}
 INTERRUPTED = 130
 _STAND_INS = {"─": "-", "²": "2", "°": " ", "×": "x", "−": "-", "→": "->", "≤": "<=", "≥": ">="}
+
+
+class Exports(NamedTuple):
+    """Where the tables of an outcome go."""
+
+    xlsx: str | None = None
+    csv: str | None = None
+    csv_table: str | None = None
+
+
+_NO_EXPORTS = Exports()
+
+
+class _Unexported(InvalidInput):
+    """A table could not be written, after the outcome had been reported in every other way."""
 
 
 def say(text: str, err: bool = False) -> None:
@@ -37,9 +52,17 @@ def say(text: str, err: bool = False) -> None:
 
 
 def finish(
-    data: Mapping[str, Any], json_path: str | None, text: Callable[[], str], code: int | None = None
+    data: Mapping[str, Any],
+    json_path: str | None,
+    text: Callable[[], str],
+    code: int | None = None,
+    exports: Exports = _NO_EXPORTS,
+    for_tables: Mapping[str, Any] | None = None,
 ) -> NoReturn:
-    """`text` makes the form for people, which is only made when it is wanted. `code` overrides the status's own."""
+    """`text` makes the form for people, which is only made when it is wanted. `code` overrides the status's own.
+
+    `for_tables` is what the tables show beyond the JSON.
+    """
     try:
         if json_path != "-" and (page := text()):
             say(f"{page}\n")
@@ -50,7 +73,18 @@ def finish(
             say(json.dumps(data, indent=1, allow_nan=False) + "\n")
         elif json_path:
             write_text(json_path, json.dumps(data, indent=1, allow_nan=False) + "\n")
+    try:
+        _export({**data, **(for_tables or {})}, exports)
+    except InvalidInput as problem:
+        raise _Unexported(*problem.findings) from None
     sys.exit(code or EXIT_CODES[data.get("status", "solved")])
+
+
+def _export(data: Mapping[str, Any], exports: Exports) -> None:
+    if exports.xlsx or exports.csv:
+        from eros.api.export import write_tables
+
+        write_tables(data, **exports._asdict())
 
 
 @contextmanager
@@ -59,35 +93,66 @@ def reporting(
     inputs: Iterable[str | None] = (),
     force: bool = False,
     outputs: Mapping[str, str | None] | None = None,
+    exports: Exports = _NO_EXPORTS,
 ) -> Iterator[None]:
     """Check the output paths before any work is done, and turn every fault into a message and an exit code.
 
-    `outputs` are the files written beside the JSON, each by the option that names it.
+    `outputs` are the files written beside the JSON and the `exports`, each by the option that names it.
     """
     read, json_file = list(filter(None, inputs)), None if json_path == "-" else json_path
-    # A fault is reported in the JSON file too, but never in place of something that is worth more.
-    precious = [*read, *filter(None, (outputs or {}).values())]
-    is_safe = json_file is None or not (obstacle(json_file) or any(_is_same(json_file, path) for path in precious))
-    for_faults = json_path if is_safe else None
+    tables = {"--xlsx": exports.xlsx, "--csv": exports.csv}
+    written = {**(outputs or {}), **tables, "--json": json_file}
+
+    def is_spare(option: str) -> bool:
+        """A fault is reported in a file too, but never in place of something that is worth more."""
+        path, precious = written[option], [*read, *(path for one, path in written.items() if one != option and path)]
+        return path is None or not (path == "-" or obstacle(path) or any(is_same(path, other) for other in precious))
+
+    for_faults = json_path if is_spare("--json") else None
+    before = {option: (path, _stamp(path)) for option, path in tables.items() if path and is_spare(option)}
+
+    def left_over() -> list[Finding]:
+        return [stale(option, path) for option, (path, stamp) in before.items() if stamp and stamp == _stamp(path)]
+
+    def fail(status: str, findings: Iterable[Finding], json_path: str | None = for_faults) -> NoReturn:
+        give_up(status, [*findings, *left_over()], json_path)
+
     try:
-        _check_outputs({**(outputs or {}), "--json": json_file}, read, force)
+        if exports.csv_table and not exports.csv:
+            raise invalid("bad-option", Place("--csv-table"), "It names a table, but no file.", "Add --csv PATH.")
+        _check_outputs(written, read, force)
         yield
+    except _Unexported as problem:
+        fail("invalid", problem.findings, None)
     except Unwritten as problem:
         say(f"So that it is not lost, this is what {printable(problem.findings[0].where)} was to hold:\n", err=True)
         say(problem.text, err=True)
-        give_up("invalid", problem.findings, None if problem.findings[0].where == json_file else for_faults)
+        fail("invalid", problem.findings, None if problem.findings[0].where == json_file else for_faults)
     except InvalidInput as problem:
-        give_up("invalid", problem.findings, None if problem.findings[0].where == "standard output" else for_faults)
+        fail("invalid", problem.findings, None if problem.findings[0].where == "standard output" else for_faults)
     except WorkersLost as problem:
-        give_up("failed", problem.args, for_faults)
+        fail("failed", problem.args)
     except KeyboardInterrupt:
-        say("Interrupted.\n", err=True)
+        say("".join(f"{line}\n" for line in ("Interrupted.", *left_over())), err=True)
         sys.exit(INTERRUPTED)
     except Exception as problem:
         if os.environ.get("EROS_DEBUG"):
             raise
         fix = "This is a fault in eros. Report it with the flowsheet; EROS_DEBUG=1 shows where it happened."
-        give_up("failed", [error("internal", Place("eros"), f"{type(problem).__name__}: {problem}", fix)], for_faults)
+        fail("failed", [error("internal", Place("eros"), f"{type(problem).__name__}: {problem}", fix)])
+
+
+def stale(option: str, path: str) -> Finding:
+    message = "This run did not write the file, so what it holds is from before."
+    return warning("stale", Place(f"{option} {path}"), message, "Do not take it for this run's outcome.")
+
+
+def _stamp(path: str) -> tuple[int, int] | None:
+    """What changes when a file is written, or None if there is no such file."""
+    with suppress(OSError):
+        if os.path.isfile(path):
+            return (state := os.stat(path)).st_ino, state.st_mtime_ns
+    return None
 
 
 def give_up(status: str, findings: Iterable[Finding], json_path: str | None) -> NoReturn:
@@ -106,14 +171,14 @@ def _check_outputs(outputs: dict[str, str | None], inputs: list[str], force: boo
         place = Place(f"{option} {path}")
         if cause := "Only --json can go to standard output." if path == "-" else obstacle(path):
             raise invalid("unwritable", place, cause, "Choose another path.")
-        if any(_is_same(path, other) for other in taken):
+        if any(is_same(path, other) for other in taken):
             raise invalid("overwrite", place, "Two outputs would go to this one file.", "Choose another path.")
-        if not force and any(_is_same(path, other) for other in inputs):
+        if not force and any(is_same(path, other) for other in inputs):
             raise invalid("overwrite", place, "This would write over an input.", "Choose another path, or add --force.")
         taken.append(path)
 
 
-def _is_same(first: str, second: str) -> bool:
+def is_same(first: str, second: str) -> bool:
     both_exist = os.path.exists(first) and os.path.exists(second)
     return os.path.samefile(first, second) if both_exist else os.path.realpath(first) == os.path.realpath(second)
 

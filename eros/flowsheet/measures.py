@@ -1,7 +1,7 @@
 """What each number of a flowsheet measures, so that one typed with its own unit can be put in the file's units."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -44,6 +44,26 @@ def in_own_units(tree: Table, file: str) -> Table:
         converted = converted.duplicate()
         converted["constraints"] = measures.constraints(typed, ("constraints",), file)
     return converted
+
+
+def input_units(tree: Table, paths: Iterable[str]) -> dict[str, str]:
+    """The unit of a bare number at each path: none for a pure number, for text, or for a path that leads nowhere."""
+    from eros.flowsheet.quantities import own_unit
+
+    measures = _Measures(tree)
+
+    def unit(path: str, is_spread: bool = False) -> str:
+        match keys := locate(tree, path):
+            case ("scenarios", _, "set", inner):
+                return unit(inner)
+            case ("uncertainty", inner, "minus" | "plus" | "sd"):
+                return unit(inner, is_spread=True)
+        kind = measures.kind(keys) if keys else None
+        if kind is None or (kind == "area_price" and measures.has_exponent):
+            return ""
+        return own_unit("difference" if is_spread and kind == "temperature" else kind, measures.system)
+
+    return {path: unit(path) for path in paths}
 
 
 class _Measures:

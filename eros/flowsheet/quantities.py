@@ -64,6 +64,18 @@ def convert(value: float, unit: str, kind: str, system: str = "SI", hours_per_ye
     return above / (bottom * slope.denominator * intercept.denominator)  # Fractions would take five times as long
 
 
+def own_unit(kind: str, system: str) -> str:
+    """The system's unit for that kind of quantity, as a header gives it."""
+    unit = _base_unit(kind, system)
+    if not KINDS[kind].is_price:
+        return unit
+    return f"per {unit} and year" if unit else "per year"
+
+
+def _base_unit(kind: str, system: str) -> str:
+    return "K" if (kind, system) == ("temperature", "SI-K") else KINDS[kind].us if system == "US" else KINDS[kind].si
+
+
 def kinds_of(unit: str) -> tuple[str, ...]:
     """The kinds that a unit can measure: none if it is no unit, or an ambiguous one, of which `convert` says more."""
     try:
@@ -86,7 +98,7 @@ def _wrong_dimension(unit: str, kind: str) -> Mistake:
 def _line(unit: str, kind: str, system: str, hours_per_year: float) -> tuple[Fraction, Fraction] | None:
     """The slope and the intercept of the conversion, or None if the dimension is wrong."""
     typed, wanted = spelt(unit), KINDS[kind]
-    own = "K" if (kind, system) == ("temperature", "SI-K") else wanted.us if system == "US" else wanted.si
+    own = _base_unit(kind, system)
     powers, target = dict(typed.powers), dict(spelt(own).powers) if own else {}
     if kind == "temperature":
         scale = next((scale for scale in _SCALES if powers == {scale: 1} and typed.multiple == 1), None)

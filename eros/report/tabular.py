@@ -30,20 +30,21 @@ class Column(NamedTuple):
     cells: list[str]
 
 
-def _decimals(value: float, digits: int) -> int:
+def decimals(value: float, digits: int) -> int:
+    """How many decimals show this many significant figures."""
     return max(digits - 1 - floor(log10(abs(float(f"{value:.{digits}g}")))), 0) if value else 0
 
 
 def numbers(values: Sequence[float | None], digits: int) -> list[str]:
     """With `digits` significant figures in the largest, and never fewer than three in any."""
-    shared = _decimals(max((abs(value) for value in values if value and isfinite(value)), default=0.0), digits)
+    shared = decimals(max((abs(value) for value in values if value and isfinite(value)), default=0.0), digits)
 
     def text(value: float | None) -> str:
         if value is None or not isfinite(value):
             return "-"
         if not value:
             return "0"
-        return f"{value:,.{max(shared, _decimals(value, 3))}f}" if 1e-4 <= abs(value) < 1e15 else f"{value:.2e}"
+        return f"{value:,.{max(shared, decimals(value, 3))}f}" if 1e-4 <= abs(value) < 1e15 else f"{value:.2e}"
 
     return list(map(text, values))
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from eros.findings import Finding, error, listing, warning
+from eros.flowsheet.measures import input_units
 from eros.report.results import Status
 from eros.studies.batch import Batch, flowsheet_identity, run_batch
 from eros.studies.operation.convexity import CLOSE, Convexity
@@ -88,6 +89,7 @@ def run_flexibility(plant: Plant, seed: int, batch: Batch, findings: list[Findin
         [reason.phrase for reason in edge.cause],
         findings,
         {"seed": seed, "points": explorer.points, "seconds": round(time.monotonic() - began, 3)},
+        input_units(network.source.tree, (one.path for one, _ in ranged)),
     )
 
 

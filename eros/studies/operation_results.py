@@ -1,6 +1,6 @@
 """What `flexibility` and `reliability` return. The field names are the JSON keys."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from eros.findings import Finding
@@ -28,6 +28,7 @@ class Flexibility(Report):
     binding: list[str]
     findings: list[Finding]
     stats: dict[str, Any]
+    input_units: dict[str, str] = field(default_factory=dict)
 
 
 class CauseResult(NamedTuple):
@@ -77,3 +78,4 @@ class Reliability(Report):
     operating_cost: Distribution | None
     findings: list[Finding]
     stats: dict[str, Any]
+    input_units: dict[str, str] = field(default_factory=dict)

@@ -1,15 +1,8 @@
-"""Flexibility and reliability as text for a terminal, and samples as CSV."""
+"""Flexibility and reliability as text for a terminal."""
 
-import csv
-import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from typing import Any
-
-from eros.findings import Place, invalid, printable
+from eros.findings import printable
 from eros.report.tabular import numbers, page, table
 from eros.studies.operation_results import Distribution, Flexibility, Reliability
-from eros.studies.sweep_text import as_text
 
 _MOST_CAUSES = 8
 
@@ -67,39 +60,3 @@ def _costs(cost: Distribution | None) -> str:
     mean, sd = numbers(cost[:2], 4)
     spread = table(["Least", "5 %", "25 %", "Median", "75 %", "95 %", "Most"], [cost[2:]])
     return f"Yearly operating cost where operable: mean {mean}, standard deviation {sd}.\n\n{spread}"
-
-
-@contextmanager
-def sample_rows(path: str, header: list[str]) -> Iterator[Callable[[list[list[Any]]], None]]:
-    """Rows go to PATH.part as they come, so memory stays flat, and that replaces the file at the end."""
-    is_device, target = os.path.exists(path) and not os.path.isfile(path), os.path.realpath(path)
-    part = path if is_device else f"{target}.part"
-
-    @contextmanager
-    def explained() -> Iterator[None]:
-        try:
-            yield
-        except OSError as problem:
-            message = f"The file cannot be written: {problem.strerror}."
-            raise invalid("unwritable", Place(f"--csv {path}"), message, "Choose another path.") from None
-
-    def write(rows: list[list[Any]]) -> None:
-        with explained():
-            csv.writer(file, lineterminator="\n").writerows([*row[:-1], as_text(row[-1])] for row in rows)
-            file.flush()
-
-    with explained():
-        file = open(part, "w", encoding="utf-8", newline="")  # noqa: SIM115
-    try:
-        write([[*map(as_text, header[:-1]), header[-1]]])
-        yield write
-        with explained():
-            file.close()
-            if not is_device:
-                os.replace(part, target)
-    finally:
-        with suppress(OSError):
-            file.close()
-        if not is_device:
-            with suppress(OSError):
-                os.remove(part)

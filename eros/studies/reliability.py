@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from eros.findings import Finding, warning
+from eros.flowsheet.measures import input_units
 from eros.studies.batch import Batch, flowsheet_identity, run_batch
 from eros.studies.operation.plant import Plant
 from eros.studies.operation.verdicts import INOPERABLE, OPERABLE, Cause, Reason, sentence
@@ -27,8 +28,13 @@ class ReliabilityJob:
 
     @property
     def identity(self) -> dict[str, str]:
+        # Stored checkpoints have this key, which stands for --xlsx too.
         options = {"--samples": self.samples, "--seed": self.seed, "the use of --csv": self.keeps_rows}
         return flowsheet_identity(self.plant.network.source) | {key: str(value) for key, value in options.items()}
+
+    @property
+    def input_units(self) -> dict[str, str]:
+        return input_units(self.plant.network.source.tree, (one.path for one in self.plant.uncertainty.parameters))
 
     @property
     def header(self) -> list[str]:
@@ -124,6 +130,7 @@ def run_reliability(
         tally.costs.distribution(),
         [*findings, *_remarks(job, counts, causes, tally.clipped.tolist())],
         {"seed": job.seed, "seconds": round(time.monotonic() - began, 3)},
+        job.input_units,
     )
 
 

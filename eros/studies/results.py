@@ -1,6 +1,6 @@
 """What `sweep` and `regress` return. The field names are the JSON keys."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from eros.findings import Finding
@@ -36,6 +36,7 @@ class Sweep(Report):
     count: int
     rows: list[Row]
     findings: list[Finding]
+    input_units: dict[str, str] = field(default_factory=dict)
 
 
 class Change(NamedTuple):

@@ -7,6 +7,7 @@ from math import ceil
 from typing import Any
 
 from eros.findings import Finding, InvalidInput
+from eros.flowsheet.measures import input_units
 from eros.flowsheet.read import Source, changed
 from eros.report.results import Cost
 from eros.studies.batch import Batch, digest, flowsheet_identity, run_batch
@@ -100,10 +101,9 @@ def run_sweep(job: SweepJob, batch: Batch, write: Callable[[Sweep], None]) -> Sw
             message = f"The sweep was stopped after {len(rows):,} of its {count:,} cases."
             fix = "Go on with --resume." if batch.checkpoint else "With --checkpoint, a sweep can be resumed."
             findings.append(Finding("stopped", "note", source.file, message, fix))
-        sheet = source.sheet
-        return Sweep(
-            "stopped" if findings else "solved", sheet.units, sheet.title, [*job.grid.paths], count, rows, findings
-        )
+        sheet, paths = source.sheet, [*job.grid.paths]
+        units = input_units(source.tree, paths)
+        return Sweep("stopped" if findings else "solved", sheet.units, sheet.title, paths, count, rows, findings, units)
 
     try:
         for results in run_batch(job, ceil(count / job.chain), batch):

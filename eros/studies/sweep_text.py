@@ -1,16 +1,13 @@
-"""A sweep as CSV, and as text for a terminal."""
+"""A sweep as text for a terminal."""
 
-import csv
-import io
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from eros.findings import listing, printable
 from eros.flowsheet.units import UNIT_SYSTEMS, quantity
 from eros.report.results import Cost
 from eros.studies.grid import with_unit
 from eros.studies.results import Row, Sweep
-from eros.studies.solving import leaves
 
 _MOST_ROWS = 200  # on a terminal, where a file has them all
 _MOST_AREAS = 8
@@ -19,13 +16,15 @@ _MOST_REASONS = 10
 Column = list[str | float | None]
 
 
-def _inputs(sweep: Sweep) -> dict[str, Column]:
+def input_columns(
+    paths: Sequence[str], names: Sequence[str | None], inputs: Sequence[Mapping[str, float | str]]
+) -> dict[str, Column]:
     """A unit that a whole column shares moves into its head, so that the cells are numbers."""
     columns: dict[str, Column] = {}
-    if any(row.name for row in sweep.rows):
-        columns["case"] = [row.name for row in sweep.rows]
-    for path in sweep.paths:
-        cells: Column = [row.inputs.get(path) for row in sweep.rows]
+    if any(names):
+        columns["case"] = [*names]
+    for path in paths:
+        cells: Column = [given.get(path) for given in inputs]
         parts = [with_unit(cell) for cell in cells]
         units = {part and part[1] for part, cell in zip(parts, cells) if cell is not None}
         if len(units) == 1 and (unit := units.pop()):
@@ -34,37 +33,13 @@ def _inputs(sweep: Sweep) -> dict[str, Column]:
     return columns
 
 
-def as_text(cell: str | float | None) -> str:
-    """A spreadsheet would run a cell that begins like a formula."""
-    if not isinstance(cell, str):
-        return "" if cell is None else repr(cell).removesuffix(".0")
-    text = printable(cell)
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
-
-
-def sweep_csv(sweep: Sweep) -> str:
-    inputs = _inputs(sweep)
-    parts = ("equipment", "exchangers", "utilities", "scenarios")
-    values = [
-        dict(leaves({"cost": row.cost._asdict(), **{part: getattr(row, part) for part in parts}})) if row.cost else {}
-        for row in sweep.rows
-    ]
-    keys: dict[tuple[str, ...], None] = {("cost", part): None for part in Cost._fields}
-    keys |= {key: None for numbers in values for key in numbers}
-    writer = csv.writer(sheet := io.StringIO(), lineterminator="\n")
-    writer.writerow(map(as_text, [*inputs, "status", *map(".".join, keys), "reason"]))
-    for row, given, numbers in zip(sweep.rows, zip(*inputs.values()), values):
-        reason = " ".join(finding.message for finding in row.findings if finding.severity == "error")
-        writer.writerow(map(as_text, [*given, row.status, *map(numbers.get, keys), reason]))
-    return sheet.getvalue()
-
-
 def sweep_text(sweep: Sweep, is_in_file: bool) -> str:
     from eros.report.tabular import page, table
 
     rows = sweep.rows[:_MOST_ROWS] if is_in_file else sweep.rows
     columns: dict[str, Column] = {"\nCase": [str(number) for number in range(1, len(rows) + 1)]}
-    for head, cells in _inputs(sweep).items():
+    inputs = input_columns(sweep.paths, [row.name for row in sweep.rows], [row.inputs for row in sweep.rows])
+    for head, cells in inputs.items():
         shown: Column = [
             quantity(cell, digits=8) if isinstance(cell, float) else cell or "-" for cell in cells[: len(rows)]
         ]

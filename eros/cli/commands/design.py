@@ -11,8 +11,8 @@ import click
 
 import eros as api
 from eros.cli.group import eros
-from eros.cli.options import cores, json_option, on_flowsheet, settings_from
-from eros.cli.output import finish, progress_line, reporting
+from eros.cli.options import cores, export_options, json_option, on_flowsheet, settings_from
+from eros.cli.output import Exports, finish, progress_line, reporting
 from eros.files import write_text
 from eros.findings import Place, invalid, printable
 
@@ -44,15 +44,17 @@ def explain(flowsheet: str, sets: tuple[str, ...], json_path: str | None, force:
 
 @eros.command()
 @on_flowsheet
-def simulate(flowsheet: str, sets: tuple[str, ...], json_path: str | None, force: bool) -> None:
+@export_options("result")
+def simulate(flowsheet: str, sets: tuple[str, ...], json_path: str | None, force: bool, exports: Exports) -> None:
     """Solve a flowsheet that has no freedom left."""
-    with reporting(json_path, [flowsheet], force):
+    with reporting(json_path, [flowsheet], force, exports=exports):
         result = api.simulate(flowsheet, settings=settings_from(sets))
-        finish(result.to_dict(), json_path, _text("result_text", result))
+        finish(result.to_dict(), json_path, _text("result_text", result), exports=exports)
 
 
 @eros.command()
 @on_flowsheet
+@export_options("result")
 @click.option(
     "--method",
     type=click.Choice(["auto", "complex", "sqp"]),
@@ -67,12 +69,14 @@ def simulate(flowsheet: str, sets: tuple[str, ...], json_path: str | None, force
 @click.option(
     "--jobs", type=int, default=cores, help="Processes to use; the design does not depend on it. Default: all cores."
 )
-def optimize(flowsheet: str, sets: tuple[str, ...], json_path: str | None, force: bool, **options: Any) -> None:
+def optimize(
+    flowsheet: str, sets: tuple[str, ...], json_path: str | None, force: bool, exports: Exports, **options: Any
+) -> None:
     """Find the cheapest design. Ctrl-C keeps the best one so far."""
-    with reporting(json_path, [flowsheet, options["start"]], force, {"--save": options["save"]}):
+    with reporting(json_path, [flowsheet, options["start"]], force, {"--save": options["save"]}, exports):
         with progress_line() as progress:
             result = api.optimize(flowsheet, settings=settings_from(sets), progress=progress, **options)
-        finish(result.to_dict(), json_path, _text("result_text", result))
+        finish(result.to_dict(), json_path, _text("result_text", result), exports=exports)
 
 
 @eros.command()

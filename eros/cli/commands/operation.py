@@ -6,38 +6,54 @@ import click
 
 import eros as api
 from eros.cli.group import eros
-from eros.cli.options import batch_options, on_flowsheet, settings_from, workers_options
-from eros.cli.output import batch_progress, checkpointing, finish, reporting
+from eros.cli.options import batch_options, export_options, on_flowsheet, settings_from, workers_options
+from eros.cli.output import Exports, batch_progress, checkpointing, finish, reporting
 
 _seed = click.option("--seed", type=int, default=0, help="The same seed gives the same result. Default 0.")
 
 
 @eros.command()
 @on_flowsheet
+@export_options("flexibility")
 @_seed
 @workers_options
-def flexibility(flowsheet: str, sets: tuple[str, ...], json_path: str | None, force: bool, **options: Any) -> None:
+def flexibility(
+    flowsheet: str, sets: tuple[str, ...], json_path: str | None, force: bool, exports: Exports, **options: Any
+) -> None:
     """Find the multiple of the uncertain ranges that can be operated."""
-    with reporting(json_path, [flowsheet], force):
+    with reporting(json_path, [flowsheet], force, exports=exports):
         from eros.studies.operation_text import flexibility_text
 
         with batch_progress() as progress:
             result = api.flexibility(flowsheet, settings=settings_from(sets), progress=progress, **options)
-        finish(result.to_dict(), json_path, lambda: flexibility_text(result))
+        finish(result.to_dict(), json_path, lambda: flexibility_text(result), exports=exports)
 
 
 @eros.command()
 @on_flowsheet
+@export_options("reliability")
 @click.option("--samples", type=int, default=10_000, metavar="N", help="Cases to draw. Default 10,000.")
 @_seed
-@click.option("--csv", metavar="PATH", help="Write a row for each sample.")
 @batch_options
-def reliability(flowsheet: str, sets: tuple[str, ...], json_path: str | None, force: bool, **options: Any) -> None:
+def reliability(
+    flowsheet: str, sets: tuple[str, ...], json_path: str | None, force: bool, exports: Exports, **options: Any
+) -> None:
     """Find the share of sampled cases that can be operated."""
-    outputs = {"--csv": options["csv"], "--checkpoint": options["checkpoint"]}
-    with reporting(json_path, [flowsheet], force, outputs), checkpointing(options, json_path, options["csv"]):
+    with (
+        reporting(json_path, [flowsheet], force, {"--checkpoint": options["checkpoint"]}, exports),
+        checkpointing(options, json_path, exports.csv, exports.xlsx),
+    ):
+        from eros.api.operation import reliability_into
+        from eros.export.reliability import Samples
+        from eros.studies.batch import Batch
         from eros.studies.operation_text import reliability_text
 
+        rows = Samples(for_workbook=exports.xlsx is not None)
+        if exports.csv_table in (None, "samples"):  # which are written as they come
+            rows.csv, rows.with_units, exports = exports.csv, bool(exports.csv_table), Exports(exports.xlsx)
+        count, seed = options.pop("samples"), options.pop("seed")
         with batch_progress() as progress:
-            result = api.reliability(flowsheet, settings=settings_from(sets), progress=progress, **options)
-        finish(result.to_dict(), json_path, lambda: reliability_text(result))
+            batch = Batch(progress=progress, **options)
+            result = reliability_into(rows, flowsheet, settings_from(sets), count, seed, batch)
+        kept = {"sample_table": rows.table}
+        finish(result.to_dict(), json_path, lambda: reliability_text(result), exports=exports, for_tables=kept)

@@ -6,8 +6,8 @@ import click
 
 import eros as api
 from eros.cli.group import eros
-from eros.cli.options import batch_options, flowsheet_options, settings_from
-from eros.cli.output import INTERRUPTED, batch_progress, checkpointing, finish, reporting
+from eros.cli.options import batch_options, export_options, flowsheet_options, settings_from
+from eros.cli.output import INTERRUPTED, Exports, batch_progress, checkpointing, finish, reporting
 
 
 def _share(typed: str) -> float:
@@ -20,6 +20,7 @@ def _share(typed: str) -> float:
 @eros.command()
 @click.argument("paths", nargs=-1, required=True)
 @flowsheet_options
+@export_options("regression")
 @click.option("--update", is_flag=True, help="Record the results that are missing or have moved.")
 @click.option(
     "--tolerance", type=_share, default="0.1%", metavar="SHARE", help="How far a value may move. Default 0.1%."
@@ -27,15 +28,20 @@ def _share(typed: str) -> float:
 @click.option("--cost-tolerance", type=_share, metavar="SHARE", help="The same for the total cost, if it differs.")
 @click.option("--junit", metavar="PATH", help="Write a JUnit XML report, which CI systems read.")
 @batch_options
-def regress(paths: tuple[str, ...], sets: tuple[str, ...], json_path: str | None, force: bool, **options: Any) -> None:
+def regress(
+    paths: tuple[str, ...], sets: tuple[str, ...], json_path: str | None, force: bool, exports: Exports, **options: Any
+) -> None:
     """Compare flowsheets, or folders of them, with their recorded results."""
     from eros.studies.records import files_in, record_path
     from eros.studies.regress_text import regression_text
 
     inputs = [path for file in files_in(paths) for path in (file, record_path(file))]
     outputs = {"--junit": options["junit"], "--checkpoint": options["checkpoint"]}
-    with reporting(json_path, inputs, force, outputs), checkpointing(options, json_path, options["junit"]):
+    with (
+        reporting(json_path, inputs, force, outputs, exports),
+        checkpointing(options, json_path, options["junit"], exports.csv, exports.xlsx),
+    ):
         with batch_progress() as progress:
             result = api.regress(paths, settings=settings_from(sets), progress=progress, **options)
         code = INTERRUPTED if result.status == "stopped" else None  # CI must not take half a check for a pass
-        finish(result.to_dict(), json_path, lambda: regression_text(result), code)
+        finish(result.to_dict(), json_path, lambda: regression_text(result), code, exports)

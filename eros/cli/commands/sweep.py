@@ -6,13 +6,14 @@ import click
 
 import eros as api
 from eros.cli.group import eros
-from eros.cli.options import batch_options, on_flowsheet, settings_from
-from eros.cli.output import batch_progress, checkpointing, finish, reporting
+from eros.cli.options import batch_options, export_options, on_flowsheet, settings_from
+from eros.cli.output import Exports, batch_progress, checkpointing, finish, is_same, reporting
 from eros.findings import Place, invalid
 
 
 @eros.command()
 @on_flowsheet
+@export_options("sweep")
 @click.option(
     "--vary",
     metavar="PATH=VALUES",
@@ -20,28 +21,39 @@ from eros.findings import Place, invalid
     help="A,B,C, or A:B:N for N values from A to B. Repeat it for a grid.",
 )
 @click.option("--cases", metavar="TABLE", help="A CSV, TSV or XLSX table with paths as headers and a case in each row.")
-@click.option("--csv", metavar="PATH", help="Write the rows as CSV, as they come.")
 @click.option("--method", default="auto", metavar="auto|complex|sqp", help="As for optimize. Default auto.")
 @click.option("--seed", type=int, default=0, help="The same seed gives the same rows. Default 0.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="For each case.")
 @click.option("--quick", is_flag=True, help="Only descend from the last case's design. It may miss a cheaper one.")
 @batch_options
 def sweep(
-    flowsheet: str, sets: tuple[str, ...], json_path: str | None, force: bool, vary: tuple[str, ...], **options: Any
+    flowsheet: str,
+    sets: tuple[str, ...],
+    json_path: str | None,
+    force: bool,
+    vary: tuple[str, ...],
+    exports: Exports,
+    **options: Any,
 ) -> None:
     """Optimise each case of a grid or a table. Ctrl-C keeps the rows so far."""
-    outputs = {"--csv": options["csv"], "--checkpoint": options["checkpoint"]}
+    cases = options["cases"]
+    is_in_file = bool(json_path or exports.xlsx or (exports.csv and exports.csv_table in (None, "cases")))
     with (
-        reporting(json_path, [flowsheet, options["cases"]], force, outputs),
-        checkpointing(options, json_path, options["csv"]),
+        reporting(json_path, [flowsheet, cases], force, {"--checkpoint": options["checkpoint"]}, exports),
+        checkpointing(options, json_path, exports.csv, exports.xlsx),
     ):
         from eros.studies.sweep_text import sweep_text
 
+        if exports.csv_table is None:  # the rows are written as they come
+            options["csv"], exports = exports.csv, Exports(exports.xlsx)
         with batch_progress() as progress:
             result = api.sweep(
                 flowsheet, settings=settings_from(sets), vary=_varied(vary), progress=progress, **options
             )
-        finish(result.to_dict(), json_path, lambda: sweep_text(result, bool(json_path or options["csv"])))
+        if result.status == "stopped" and cases:  # the table of cases must stay as it is for a resume
+            xlsx, csv = (None if path and is_same(path, cases) else path for path in (exports.xlsx, exports.csv))
+            exports = exports._replace(xlsx=xlsx, csv=csv)
+        finish(result.to_dict(), json_path, lambda: sweep_text(result, is_in_file), exports=exports)
 
 
 def _varied(vary: tuple[str, ...]) -> dict[str, str]:

@@ -9,8 +9,8 @@ import click
 
 import eros as api
 from eros.cli.group import eros
-from eros.cli.options import cores, json_option, settings_from
-from eros.cli.output import finish, progress_line, reporting, say
+from eros.cli.options import cores, export_options, json_option, settings_from
+from eros.cli.output import Exports, finish, progress_line, reporting, say
 from eros.findings import printable
 
 
@@ -44,6 +44,7 @@ def import_(files: tuple[str, ...], json_path: str | None, output: str | None, f
 
 @eros.command()
 @_on_tables
+@export_options("targets")
 @click.option(
     "--set", "sets", metavar="PATH=VALUE", multiple=True, help="Change an input, as in H1.t_in=150. Repeatable."
 )
@@ -52,9 +53,13 @@ def import_(files: tuple[str, ...], json_path: str | None, output: str | None, f
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Stop optimising the network then.")
 @click.option("--jobs", type=int, default=cores, help="Processes for optimising the network. Default: all cores.")
 @click.option("--force", is_flag=True, help="Let an output write over an input.")
-def targets(files: tuple[str, ...], sets: tuple[str, ...], json_path: str | None, force: bool, **options: Any) -> None:
+def targets(
+    files: tuple[str, ...], sets: tuple[str, ...], json_path: str | None, force: bool, exports: Exports, **options: Any
+) -> None:
     """Find the pinch and the least utility, units and area, for a flowsheet or stream tables."""
-    with reporting(json_path, [*files, options["result"]], force):
+    with reporting(json_path, [*files, options["result"]], force, exports=exports):
         with progress_line() as progress:
             report = api.targets(files, settings=settings_from(sets), progress=progress, **options)
-        finish(report.to_dict(), json_path, lambda: str(import_module("eros.pinch.text").targets_text(report)))
+        from eros.pinch.text import targets_text
+
+        finish(report.to_dict(), json_path, lambda: targets_text(report), exports=exports)

@@ -1,0 +1,46 @@
+"""The tables of a sweep."""
+
+from collections import Counter
+
+from eros.export.table import Column, Data, Table, findings, plain, summary, table_of, unit_of_key, units_of
+from eros.report.results import Cost
+from eros.studies.solving import leaves
+from eros.studies.sweep_text import input_columns
+
+_PARTS = ("cost", "equipment", "exchangers", "utilities", "scenarios")
+
+
+def tables(data: Data) -> list[Table]:
+    rows = data["rows"]
+    counts = Counter(row["status"] for row in rows)
+    lines = [("cases", data["count"], ""), *((f"{status} cases", count, "") for status, count in counts.items())]
+    numbered = [({"case_number": number, "case": row["name"]}, row) for number, row in enumerate(rows, 1)]
+    labels = ("case_number", "case") if any(row["name"] for row in rows) else ("case_number",)
+    binding = ({**case, "limit": limit} for case, row in numbered for limit in row["active"])
+    own = [{**case, **finding} for case, row in numbered for finding in row["findings"]]
+    return [
+        summary(data, lines),
+        cases(data),
+        table_of("binding", plain(*labels, "limit"), binding),
+        findings([*data["findings"], *own], *labels),
+    ]
+
+
+def cases(data: Data) -> Table:
+    rows, units = data["rows"], units_of(data)
+    inputs = input_columns(data["paths"], [row["name"] for row in rows], [row["inputs"] for row in rows])
+    values = [dict(leaves({part: row[part] for part in _PARTS})) if row["cost"] else {} for row in rows]
+    keys: dict[tuple[str, ...], None] = {("cost", part): None for part in Cost._fields}
+    keys |= {key: None for numbers in values for key in numbers}
+    columns = [
+        *(Column(head, data.get("input_units", {}).get(head, "")) for head in inputs),
+        Column("status"),
+        *(Column(".".join(key), unit_of_key(key[-1], units)) for key in keys),
+        Column("reason"),
+    ]
+    reasons = (" ".join(one["message"] for one in row["findings"] if one["severity"] == "error") for row in rows)
+    cells = [
+        [*given, row["status"], *map(numbers.get, keys), reason or None]
+        for row, given, numbers, reason in zip(rows, zip(*inputs.values()), values, reasons)
+    ]
+    return Table("cases", columns, cells, len(inputs))
