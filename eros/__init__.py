@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from eros.api.export import write_tables
     from eros.api.operation import flexibility, reliability
     from eros.api.regress import regress
+    from eros.api.report import write_report
     from eros.api.sweep import sweep
     from eros.api.tables import import_tables, targets
     from eros.pinch.results import Targets
@@ -38,6 +39,7 @@ __all__ = [
     "simulate",
     "sweep",
     "targets",
+    "write_report",
     "write_tables",
 ]
 
@@ -47,6 +49,7 @@ _HOMES = {
     "api.export": ("write_tables",),
     "api.operation": ("flexibility", "reliability"),
     "api.regress": ("regress",),
+    "api.report": ("write_report",),
     "api.sweep": ("sweep",),
     "api.tables": ("import_tables", "targets"),
     "pinch.results": ("Targets",),

@@ -1,0 +1,55 @@
+"""Level bars, each with its name before it and its value after it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from eros.figures.axes import Axis, scale
+from eros.figures.chart import level_axis
+from eros.figures.svg import INK, MUTED, Box, document, element, heading, name_text, text, text_width, through
+
+_WIDTH, _ROW, _NAMES = 720, 21, 270
+_FILLS = ("#35506e", "#c9d6e4", "#fff")  # dark, light and white, so that they differ in grey too
+
+
+class Bar(NamedTuple):
+    """`parts` has a length for each of the chart's kinds. They are stacked, the negative ones to the left."""
+
+    name: str
+    parts: Sequence[float]
+    label: str
+
+
+def bar_chart(title: str, notes: Sequence[str], measure: Axis, kinds: Sequence[str], bars: Sequence[Bar]) -> str:
+    head, top = heading(title, notes, _WIDTH)
+    parts, x = [head], 8.0
+    if len(shown := [at for at in range(len(kinds)) if any(bar.parts[at] for bar in bars)]) > 1:
+        for at in shown:
+            parts += [_block(x, x + 18, top + 8, at), text(x + 24, top + 12, kinds[at])]
+            x += text_width(kinds[at]) + 40
+        top += 22
+    left = min(max((text_width(bar.name) for bar in bars), default=0), _NAMES) + 18
+    right = _WIDTH - max((text_width(bar.label) for bar in bars), default=0) - 24
+    ends = [sum(part for part in bar.parts if (part > 0) == side) for bar in bars for side in (True, False)]
+    across = scale(measure._replace(values=[0.0, *ends]), right - left, is_level=True)
+    overhang = max(map(text_width, across.ticks.values()), default=0) / 2 + 4
+    plot = Box(max(left, overhang), top + 4, min(right, _WIDTH - overhang), top + 10 + _ROW * len(bars))
+
+    def place(value: float) -> float:
+        return plot.left + across.share(value) * (plot.right - plot.left)
+
+    parts.append(level_axis(across, plot, _WIDTH))
+    for row, bar in enumerate(bars):
+        y, reached = plot.top + 3 + _ROW * (row + 0.5), {True: 0.0, False: 0.0}
+        for kind, part in enumerate(bar.parts):
+            if part:
+                start, reached[part > 0] = reached[part > 0], reached[part > 0] + part
+                parts.append(_block(place(start + min(part, 0)), place(start + max(part, 0)), y, kind))
+        parts.append(name_text(plot.left - 8, y + 4, bar.name, _NAMES, text_anchor="end"))
+        parts.append(text(_WIDTH - 8, y + 4, bar.label, text_anchor="end"))
+    parts.append(element("path", d=through([(place(0), plot.top), (place(0), plot.bottom)]), stroke=MUTED))
+    return document(title, _WIDTH, plot.bottom + 44, parts)
+
+
+def _block(left: float, right: float, middle: float, kind: int) -> str:
+    size = {"width": max(right - left, 0.5), "height": 13}
+    return element("rect", "", x=left, y=middle - 6.5, **size, fill=_FILLS[kind], stroke=INK, stroke_width=0.7)

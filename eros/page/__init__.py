@@ -1,0 +1,1 @@
+"""The report page, and the choice of what it and a single figure show."""

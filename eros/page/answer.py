@@ -1,0 +1,137 @@
+"""The top of the page: the cost, the utilities against their targets, what binds, and the warnings."""
+
+from collections.abc import Iterator
+from math import isfinite
+
+from eros.findings import Finding, listing
+from eros.page.blocks import Block, Bullets, Fact, Facts, Listing, Messages, Paragraph
+from eros.page.subject import Certificate, Solution, Subject
+from eros.report.design_tables import binding_limits
+from eros.report.results import Result
+from eros.report.tabular import Cell, Table, numbers
+
+_STATUSES = {
+    "solved": "Solved: the design keeps every limit.",
+    "stopped": "Stopped early: the design keeps every limit, but a cheaper one may exist.",
+    "violated": "NOT VALID: this solution breaks a limit.",
+    "infeasible": "Infeasible: it is proved that no design keeps every limit.",
+    "failed": "Failed: no design was found, and it is not proved that there is none.",
+}
+_VERDICTS = {
+    "global": "proved the cheapest, to within the gap",
+    "local": "a local optimum; a cheaper design is not ruled out",
+    "open": "not proved the cheapest",
+}
+_SIDES = ("hot", "cold")
+
+
+def status_line(subject: Subject) -> Paragraph:
+    if subject.solution:
+        status = subject.solution.result.status
+        return Paragraph(_STATUSES[status], status not in ("solved", "stopped"))
+    if subject.stated.has_network:
+        return Paragraph("No stored result holds a design. Add one with --result to see the network too.")
+    return Paragraph("The flowsheet states streams but no network, so these are their targets.")
+
+
+def headline_facts(subject: Subject) -> Iterator[Fact]:
+    if design := subject.design:
+        yield from _cost(design.result)
+        yield from _certificate(design.certificate) if design.certificate else ()
+    yield from filter(None, (_utility(subject, side) for side in _SIDES))
+    if design:
+        yield from _area(design.result, subject.stated.units.area)
+
+
+def _cost(result: Result) -> Iterator[Fact]:
+    if result.cost and isfinite(result.cost.total):
+        total, capital, operating = numbers(result.cost, 5)
+        yield Fact("cost", "Yearly cost", total, "", f"capital {capital} + operating {operating}")
+
+
+def _certificate(certificate: Certificate) -> Iterator[Fact]:
+    bound, gap, verdict = certificate
+    remark = "none was found" if bound is None else "no design costs less"
+    yield Fact("lower_bound", "Lower bound", numbers([bound], 5)[0], "", remark)
+    if gap is not None:
+        yield Fact("gap", "Gap", numbers([100 * gap], 3)[0], "%", "between the cost and the bound")
+    yield Fact("verdict", "Verdict", verdict, "", _VERDICTS[verdict])
+
+
+def _use(subject: Subject, scenario: str | None, side: str) -> tuple[float | None, float | None]:
+    """What the network draws of one kind of utility, and the target."""
+    targets = subject.analyses[scenario].targets
+    used = getattr(targets and targets.network, f"{side}_utility", None)
+    return used, getattr(targets, f"{side}_utility", None)
+
+
+def _utility(subject: Subject, side: str) -> Fact | None:
+    cases, unit = subject.stated.cases, subject.stated.units.duty
+    used, target = (
+        None if None in values else sum(case.weight * value for case, value in zip(cases.values(), values))
+        for values in zip(*(_use(subject, name, side) for name in cases))
+    )
+    if target is None:
+        return None
+    label, mean = f"{side.capitalize()} utility", ", mean of the year" * (len(cases) > 1)
+    if used is None:
+        return Fact(f"{side}_target", f"{label} target{mean}", numbers([target], 4)[0], unit, "by pinch analysis")
+    drawn, least, excess = numbers([used, target, abs(used - target)], 4)
+    if abs(used - target) <= 1e-5 * max(used, target) + 1e-9:
+        return Fact(f"{side}_utility", label + mean, drawn, unit, "on its pinch target")
+    share = f" ({100 * abs(used - target) / target:,.1f} %)" if target else ""
+    remark = f"pinch target {least}: {excess}{share} {'over' if used > target else 'under'}"
+    return Fact(f"{side}_utility", label + mean, drawn, unit, remark)
+
+
+def _area(result: Result, unit: str) -> Iterator[Fact]:
+    rows = (result.equipment or result.exchangers).values()
+    if rows and isfinite(area := sum(row.area for row in rows)):
+        count = sum(row.area > 0 for row in rows)
+        remark = f"in {count:,}{f' of {len(rows):,}' * (count < len(rows))} exchanger{'s' * (len(rows) > 1)}"
+        if any(row.existing_area for row in rows):
+            new = sum(max(row.area - row.existing_area, 0.0) for row in rows)
+            remark += f"; {numbers([new * (new > 1e-5 * area)], 4)[0]} of it is new"
+        yield Fact("area", "Area", numbers([area], 4)[0], unit, remark)
+
+
+def answer(subject: Subject, facts: list[Fact], findings: list[Finding]) -> Iterator[Block]:
+    """`facts` and `findings` are those of the whole report, its studies included."""
+    errors, others = ([one for one in findings if (one.severity == "error") == side] for side in (True, False))
+    yield status_line(subject)
+    yield Messages("Why", errors)
+    yield Facts(facts)
+    if design := subject.design:
+        yield Listing("Scenarios", _scenarios(subject, design.result))
+        if design.result.status != "violated":
+            yield Bullets("What binds", list(_binding(design)) or ["No limit binds."])
+    yield Messages("Warnings", sorted(others, key=lambda finding: finding.severity == "note"))
+    if design and not findings:
+        yield Paragraph("There are no warnings.")
+
+
+def _binding(design: Solution) -> Iterator[str]:
+    """What holds in every scenario is said once."""
+    result = design.result
+    cases = {name: binding_limits(case) for name, case in result.scenarios.items()} or {"": binding_limits(result)}
+    scenarios: dict[str, list[str]] = {}
+    for name, limits in cases.items():
+        for limit in limits:
+            scenarios.setdefault(limit, []).append(name)
+    for limit, names in scenarios.items():
+        where = "every scenario" if len(names) == len(cases) else f"scenario{'s' * (len(names) > 1)} {listing(names)}"
+        yield f"In {where}: {limit}" if result.scenarios else limit
+    rows = [case.exchangers for case in result.scenarios.values()] or [result.exchangers]
+    if idle := [name for name in rows[0] if not any(own[name].duty for own in rows)]:
+        yield f"Idle{' in every scenario' * bool(result.scenarios)}: {listing(idle)}."
+
+
+def _scenarios(subject: Subject, result: Result) -> Table:
+    duty = subject.stated.units.duty
+    headers = ["Scenario", "Share of the year\n%", "Operating cost\nper year"]
+    headers += [f"{side.capitalize()} {what}\n{duty}" for side in _SIDES for what in ("utility", "target")]
+    rows: list[list[Cell]] = [
+        [name, 100 * case.weight, case.operating_cost, *(duty for side in _SIDES for duty in _use(subject, name, side))]
+        for name, case in result.scenarios.items()
+    ]
+    return Table(headers, rows)

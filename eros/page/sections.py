@@ -1,0 +1,114 @@
+"""The sections of the page, in their order."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+
+from eros.findings import Finding
+from eros.page import drawings
+from eros.page.answer import answer, headline_facts
+from eros.page.blocks import Block, Bullets, Figures, Listing, Messages, Paragraph, Section
+from eros.page.drawings import Choice, NothingToDraw, case_of
+from eros.page.registry import STUDIES
+from eros.page.subject import Subject
+from eros.pinch.text import cross_pinch_heat, target_lines, utility_targets
+from eros.report import design_tables as tables
+from eros.report.results import Result
+
+_MOST_PROFILES = 600  # with more, each exchanger has one profile, from the scenario that sets its area
+
+
+def all_findings(subject: Subject) -> list[Finding]:
+    """Those of the design or else the flowsheet, the warnings of the studies, and why any targets are missing."""
+    network = next(iter(subject.stated.cases.values())).network
+    found = [*(subject.solution.result.findings if subject.solution else network.findings)]
+    for study in subject.studies:
+        found += [*study.cautions, *study.data.findings]
+    if not subject.stated.has_network:
+        found += [finding for analysis in subject.analyses.values() for finding in analysis.findings]
+    return list({(one.code, one.message): one for one in found}.values())
+
+
+def sections(subject: Subject) -> Iterator[Section]:
+    scenarios, result = list(subject.stated.cases), subject.design and subject.design.result
+    facts = [fact for study in subject.studies for fact in STUDIES[study.kind].facts(study.data)]
+    facts = [*headline_facts(subject), *facts] if result else [*facts, *headline_facts(subject)]
+    yield Section("Answer", list(answer(subject, facts, all_findings(subject))))
+    if not result:
+        yield from _studies(subject)
+    for name in scenarios if result else ():
+        yield Section("Grid diagram", [Figures(_drawn(subject, Choice(name), drawings.grid), "grid")], name)
+    for name in scenarios:
+        yield Section("Targets and curves", list(_targets(subject, name)), name)
+    if not result:
+        return
+    for name in scenarios:
+        yield Section("Tables", list(_tables(subject, result, name)), name)
+    if blocks := list(_cost(subject, result)):
+        yield Section("Equipment and cost" if result.scenarios else "Cost", blocks)
+    yield from _studies(subject)
+    yield from _profiles(subject, result)
+    if figures := _drawn(subject, Choice(scenarios[0]), drawings.history, drawings.incidence):
+        yield Section("How it was solved", [Figures(figures)])
+
+
+def _drawn(subject: Subject, choice: Choice, *figures: Callable[[Subject, Choice], str]) -> list[str]:
+    found = []
+    for figure in figures:
+        with suppress(NothingToDraw):
+            found.append(figure(subject, choice))
+    return found
+
+
+def _studies(subject: Subject) -> Iterator[Section]:
+    for study in subject.studies:
+        kind = STUDIES[study.kind]
+        if blocks := list(kind.blocks(study.data, subject.stated)):
+            yield Section(kind.title, [Paragraph(f"From {study.file}."), *blocks])
+
+
+def _targets(subject: Subject, scenario: str | None) -> Iterator[Block]:
+    (targets, findings), units = subject.analyses[scenario], subject.stated.units
+    if targets:
+        yield Figures(_drawn(subject, Choice(scenario), drawings.composite, drawings.grand_composite))
+        yield Bullets("Targets", target_lines(targets, units))
+        yield Listing("Utilities at the targets", utility_targets(targets, units))
+        yield Listing("Why the network uses more", cross_pinch_heat(targets, units))
+    if subject.stated.has_network:
+        yield Messages("About these targets" if targets else "Why there are no targets", findings)
+
+
+def _tables(subject: Subject, result: Result, scenario: str | None) -> Iterator[Block]:
+    case, units = case_of(result, scenario), subject.stated.units
+    yield Listing("Exchangers", tables.exchangers(case, units), has_exchangers=True)
+    yield Listing("Zones", tables.zones(case, units))
+    yield Listing("Streams", tables.streams(case, units))
+    yield Listing("Splits", tables.splits(case, units))
+    yield Listing("Utilities", tables.utilities(case, units))
+
+
+def _cost(subject: Subject, result: Result) -> Iterator[Block]:
+    if result.scenarios:
+        yield Listing("Equipment to serve all scenarios", tables.equipment(result, subject.stated.units))
+        yield Listing("Area in use in each scenario", tables.areas_in_use(result, subject.stated.units))
+    if figures := _drawn(subject, Choice(), drawings.cost):
+        yield Figures(figures)
+
+
+def _profiles(subject: Subject, result: Result) -> Iterator[Section]:
+    running = {
+        scenario: [Choice(scenario, name) for name, row in case_of(result, scenario).exchangers.items() if row.zones]
+        for scenario in subject.stated.cases
+    }
+    notes: list[Block] = []
+    if result.scenarios and sum(map(len, running.values())) > _MOST_PROFILES:
+        choices = sorted(
+            (choice for own in running.values() for choice in own),
+            key=lambda choice: case_of(result, choice.scenario).exchangers[choice.exchanger].area,
+        )
+        largest = {choice.exchanger: choice for choice in choices}
+        running = {None: [largest[name] for name in result.equipment if name in largest]}
+        notes.append(Paragraph("Each is shown in the scenario that sets its area. --figure profile draws any other."))
+    for scenario, own in running.items():
+        if own:
+            figures = Figures([drawings.profile(subject, one) for one in own], "profiles", [name for _, name in own])
+            yield Section("Temperature profiles", [*notes, figures], scenario)

@@ -1,0 +1,134 @@
+"""The headline numbers, sections and figures of stored studies."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from eros.figures.causes import cause_name, causes, percent
+from eros.figures.sweep import sweep_curve
+from eros.findings import listing
+from eros.flowsheet.measures import input_units
+from eros.flowsheet.units import quantity
+from eros.page.blocks import Block, Bullets, Fact, Figures, Listing, Paragraph
+from eros.page.drawings import nothing
+from eros.page.subject import Stated
+from eros.pinch.results import Targets
+from eros.pinch.text import cross_pinch_heat, target_lines
+from eros.report.results import Cost
+from eros.report.tabular import Cell, Table, numbers
+from eros.studies.operation_results import Flexibility, Reliability
+from eros.studies.results import Sweep
+from eros.studies.sweep_text import input_columns
+
+_MOST_ROWS = 300
+_MOST_AREAS = 8
+_MOST_REASONS = 50
+
+
+def targets_blocks(targets: Targets, stated: Stated) -> Iterator[Block]:
+    """The section on targets has all else that is stored, so only those compared with a design are shown."""
+    for name, case in (targets.scenarios or {"": targets}).items():
+        if use := case.network:
+            hot, cold = numbers([use.hot_utility, use.cold_utility], 5)
+            line = f"Its design uses {hot} {stated.units.duty} of hot and {cold} {stated.units.duty} of cold utility."
+            yield Bullets(f"Scenario {name}" if name else "Targets", [*target_lines(case, stated.units), line])
+            yield Listing("Why the network uses more", cross_pinch_heat(case, stated.units))
+
+
+def sweep_facts(sweep: Sweep) -> Iterator[Fact]:
+    counts = Counter(row.status for row in sweep.rows)
+    remark = f"{len(sweep.rows):,} cases: {listing(f'{count:,} {status}' for status, count in counts.items())}"
+    totals = [row.cost.total for row in sweep.rows if row.cost]
+    span = " to ".join(dict.fromkeys(numbers([min(totals), max(totals)], 5))) if totals else "no design"
+    yield Fact("sweep", "Yearly cost over the sweep", span, "", remark)
+
+
+def sweep_figure(sweep: Sweep, stated: Stated) -> str:
+    if not any(row.cost for row in sweep.rows):
+        raise nothing("no case of the sweep has a design", "The page of the sweep gives the reasons.")
+    return sweep_curve(sweep, input_units(stated.source.tree, sweep.paths))
+
+
+def sweep_blocks(sweep: Sweep, stated: Stated) -> Iterator[Block]:
+    if any(row.cost for row in sweep.rows):
+        yield Figures([sweep_figure(sweep, stated)])
+    reasons: dict[str, list[str]] = {}
+    for number, row in enumerate(sweep.rows, 1):
+        for finding in row.findings:
+            if finding.severity != "note":
+                reasons.setdefault(finding.message, []).append(str(number))
+    lines = [f"Case{'s' * (len(own) > 1)} {listing(own, most=6)}: {message}" for message, own in reasons.items()]
+    yield Listing("Cases", _cases(sweep, stated))
+    if len(sweep.rows) > _MOST_ROWS or len(lines) > _MOST_REASONS:
+        yield Paragraph(f"At most {_MOST_ROWS} cases and {_MOST_REASONS} messages are listed; the JSON has them all.")
+    yield Bullets("Errors and warnings", lines[:_MOST_REASONS])
+
+
+def _cases(sweep: Sweep, stated: Stated) -> Table:
+    rows, units = sweep.rows[:_MOST_ROWS], input_units(stated.source.tree, sweep.paths)
+    columns: list[tuple[str, list[Cell]]] = [("Case", [str(number) for number in range(1, len(rows) + 1)])]
+    for head, cells in input_columns(sweep.paths, [row.name for row in rows], [row.inputs for row in rows]).items():
+        shown: list[Cell] = [quantity(cell, digits=8) if isinstance(cell, float) else cell or "-" for cell in cells]
+        is_bare = all(not isinstance(cell, str) for cell in cells)
+        columns.append(("Name" if head == "case" else f"{head}\n{units.get(head, '') * is_bare}", shown))
+    columns.append(("Status", [row.status for row in rows]))
+    columns += [
+        (f"{key.capitalize()}\nper year", [getattr(row.cost, key, None) for row in rows]) for key in Cost._fields
+    ]
+    if len(names := stated.source.sheet.exchangers) <= _MOST_AREAS:
+        areas = [row.equipment or row.exchangers for row in rows]
+        columns += [
+            (f"{name}\n{stated.units.area}", [own.get(name, {}).get("area") for own in areas]) for name in names
+        ]
+    return Table([head for head, _ in columns], list(zip(*(cells for _, cells in columns))))
+
+
+def flexibility_facts(study: Flexibility) -> Iterator[Fact]:
+    index, remark = f"{study.index:,.4g}", "the stated ranges can be operated throughout"
+    if study.status == "failed":
+        index, remark = "unknown", "no operating point was found at the stated inputs"
+    elif study.status == "infeasible":
+        remark = "the network cannot be operated at its stated inputs"
+    elif study.index < 1:
+        index = f"{min(round(study.index, 4), 0.9999):g}"  # never rounded up to a pass
+        remark = f"only {100 * float(index):g} % of {remark}" if float(index) else "there is no room to spare"
+    yield Fact("index", "Flexibility index", index, "or more" * study.capped, remark)
+
+
+def flexibility_blocks(study: Flexibility, stated: Stated) -> Iterator[Block]:
+    if study.status in ("failed", "infeasible"):
+        return
+    upper = "" if study.upper_bound is None else f", and at most {study.upper_bound:.6g}"
+    yield Paragraph(f"The index is proved to be at least {study.lower_bound:.6g}{upper}.")
+    units = input_units(stated.source.tree, study.critical)
+    rows = [
+        (path, units[path] or "-", quantity(old := study.nominal[path]), quantity(new), f"{new - old:+.4g}")
+        for path, new in study.critical.items()
+    ]
+    yield Listing("Where operation first fails", Table(["Input", "Unit", "Stated\n", "Critical\n", "Change\n"], rows))
+    yield Bullets("Limits that bind there", study.binding)
+
+
+def reliability_facts(study: Reliability) -> Iterator[Fact]:
+    share, low, high = (percent(value, study.samples) for value in (study.operable, *study.interval))
+    remark = f"{low} to {high} % with {100 * study.confidence:g} % confidence, from {study.samples:,} samples"
+    yield Fact("operable", "Operable", share, "%", remark)
+
+
+def causes_figure(study: Reliability, _: Stated) -> str:
+    if study.counts.operable == study.samples:
+        raise nothing("every sample can be operated", "Widen the `uncertainty` to see what fails first.")
+    return causes(study)
+
+
+def reliability_blocks(study: Reliability, stated: Stated) -> Iterator[Block]:
+    counts = ", ".join(f"{count:,} {state}" for state, count in study.counts._asdict().items())
+    yield Paragraph(f"Of {study.samples:,} samples: {counts}.")
+    if study.counts.operable < study.samples:
+        yield Figures([causes_figure(study, stated)])
+    rows = [
+        (cause_name(one), f"{one.samples:,}", percent(one.share, study.samples), one.message) for one in study.causes
+    ]
+    yield Listing("Causes", Table(["Main cause", "Samples\n", "Share\n%", "What conflicts"], rows))
+    if (cost := study.operating_cost) and (cost.min or cost.max):
+        headers = ["Mean", "Standard deviation", "Least", "5 %", "25 %", "Median", "75 %", "95 %", "Most"]
+        yield Listing("Yearly operating cost where operable", Table(headers, [cost]))
