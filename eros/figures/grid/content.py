@@ -1,16 +1,17 @@
 """What a grid diagram shows of a result: a row for each stream, and a unit for each exchanger."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 from eros.equations.exchangers import EXISTING_MARGIN
-from eros.figures.grid.text import BINDS, Text, amount, degrees, shortened
+from eros.figures.grid.text import BINDS, VAPOUR, Text, amount, degrees, shortened
 from eros.findings import printable
 from eros.flowsheet.network import SIDES, Exchanger, Link, Network, Stream
 
 _LONGEST_STREAM, _LONGEST_UNIT = 36, 24  # characters of a name
+_DRY = 1e-9  # of the stream's flow
 Json = Mapping[str, Any]
 
 
@@ -36,6 +37,7 @@ class Row:
 
     name: str
     title: str
+    details: str
     is_hot: bool
     flow: str
     inlet: str
@@ -44,17 +46,18 @@ class Row:
 
 
 class Circle(NamedTuple):
-    """One side of an exchanger, and the temperatures between which it works."""
+    """One side of an exchanger, and the temperatures between which it works. `sign` is written in it."""
 
     stop: Stop
     is_hot: bool
     low: float
     high: float
+    sign: str = ""
 
 
 @dataclass(frozen=True)
 class Unit:
-    """A match has two circles. A heater or a cooler has one, with a `letter` in it."""
+    """A match has two circles. A heater or a cooler has one, and the `letter` H or C."""
 
     name: str
     circles: tuple[Circle, ...]
@@ -90,17 +93,24 @@ def content_of(network: Network, case: Json, pinches: Sequence[tuple[float, floa
     sides = Counter((getattr(data, side).owner.name, side) for data in network.exchangers.values() for side in SIDES)
     rows = []
     for name, stream in (network.streams | network.absent).items():
-        hot, cold, result = sides[name, "hot"], sides[name, "cold"], case["streams"][name]
-        is_hot = bool(hot) if bool(hot) != bool(cold) else (result["duty"] or cold - hot) < 0
-        if not hot and not cold:
-            is_hot = network.source.sheet.streams[name].kind == "hot" or is_hot
+        is_hot = _is_hot(network, name, sides[name, "hot"], sides[name, "cold"], case["streams"][name]["duty"])
         rows.append(_row(network, stream, is_hot, case, segments[name], limits))
     rows.sort(key=lambda row: not row.is_hot)
     used = Counter(side for owner, side in sides if owner in network.utilities)
-    units = {name: _unit(network, data, case, limits, used) for name, data in network.exchangers.items()}
+    hot_rows = {row.name for row in rows if row.is_hot}
+    units = {name: _unit(network, data, case, limits, used, hot_rows) for name, data in network.exchangers.items()}
     kinds = {_flow_measure(network, stream)[1] == network.units.fcp for stream in network.streams.values()}
     heading = "CP or flow" if len(kinds) > 1 else "CP" if True in kinds else "Flow"
     return Content(network, {row.name: row for row in rows}, units, tuple(map(Pinch._make, pinches)), heading)
+
+
+def _is_hot(network: Network, name: str, hot_sides: int, cold_sides: int, gain: float) -> bool:
+    """A stream that changes role goes by its net duty."""
+    if not hot_sides and not cold_sides:
+        return network.source.sheet.streams[name].kind != "cold"
+    if hot_sides and cold_sides:
+        return (gain or cold_sides - hot_sides) < 0
+    return bool(hot_sides)
 
 
 def _limits(network: Network, case: Json) -> dict[str, list[str]]:
@@ -144,60 +154,85 @@ def _row(
     title, links = shortened(name, _LONGEST_STREAM), stream.links or (Link("in", "out"),)
     if name in network.absent or not result["flow"]:
         flow = "out of service" if name in network.absent else "no flow"
-        return Row(name, title, is_hot, flow, "", "", dict.fromkeys(links, Step(None, True)))
+        return Row(name, title, printable(name), is_hot, flow, "", "", dict.fromkeys(links, Step(None, True)))
+    details = [name]
 
-    def marked(text: str, key: str) -> str:
-        return text + BINDS * (key in limits)
+    def marked(text: str, *keys: str) -> str:
+        binding = [words for key in keys for words in limits.get(key, ())]
+        details.extend(binding)
+        return text + BINDS * bool(binding)
 
     factor, unit = _flow_measure(network, stream)
+    states = {link: segments.get(link, {"flow": result["flow"], "t": result["t_in"]}) for link in links}
+    shown = {
+        link: _state(network, stream, state) for link, state in states.items() if abs(state["flow"]) > _DRY * result["flow"]
+    }
     steps = {}
-    for link in links:
-        segment = segments.get(link, {"flow": result["flow"], "t": result["t_in"]})
-        source, is_dry = link.source.partition(".")[0], segment["flow"] <= 1e-9 * result["flow"]
-        temperature = flow = ""
+    for link, state in states.items():
+        source, temperature, flow = link.source, "", ""
         if source in network.splitters:
-            flow = "[0]" if is_dry else marked(f"[{amount(segment['flow'] * factor)}]", f"{source}.{link.target}")
-        is_changed = source in network.mixers or (source in network.exchangers and case["exchangers"][source]["duty"])
-        if is_changed and link.target != "out" and not is_dry:
-            temperature = marked(degrees(segment["t"]), f"{source}.t_out")
-        steps[link] = Step(segment["t"], is_dry, temperature, flow)
-    last = next(link.source for link in links if link.target == "out")
-    inlet, outlet = (
-        degrees(result[f"t_{end}"])
-        + BINDS * any(key in limits for key in (f"{name}.t_{end}", f"{name}.vapor_{end}", also))
-        for end, also in (("in", ""), ("out", f"{last}.t_out"))
-    )
+            flow = marked(f"[{amount(state['flow'] * factor)}]", f"{source}.{link.target}") if link in shown else "[0]"
+        elif link in shown and source != "in" and link.target != "out":
+            feeds = {text for feed, text in shown.items() if feed.target == source}
+            is_working = source not in network.mixers and case["exchangers"][source.partition(".")[0]]["duty"]
+            if is_working or feeds != {shown[link]} or f"{source}.t_out" in limits:
+                temperature = marked(shown[link], f"{source}.t_out")
+        steps[link] = Step(state["t"], link not in shown, temperature, flow)
+    last = next(link for link in links if link.target == "out")
+    inlet = marked(shown[links[0]], f"{name}.t_in", f"{name}.vapor_in")
+    outlet = marked(shown[last], f"{name}.t_out", f"{name}.vapor_out", f"{last.source}.t_out")
     flow = marked(f"{amount(result['flow'] * factor)} {unit}", f"{name}.flow")
-    return Row(name, title, is_hot, flow, inlet, outlet, steps)
+    return Row(name, title, _lines(details), is_hot, flow, inlet, outlet, steps)
+
+
+def _state(network: Network, stream: Stream, segment: Json) -> str:
+    """The temperature, and the vapour fraction where a pure fluid boils and the temperature does not tell it."""
+    text = degrees(segment["t"]) + "°" * network.units.temperature.startswith("°")
+    if segment.get("vapor_fraction") is not None and stream.curve.two_phase:
+        bubble, dew = map(stream.curve.temperature, stream.curve.two_phase)
+        if degrees(bubble) == degrees(dew) == degrees(segment["t"]):
+            return f"{text} {VAPOUR}{round(segment['vapor_fraction'], 2) + 0.0:g}"
+    return text
+
+
+def _lines(lines: Iterable[str]) -> str:
+    return "\n".join(map(printable, dict.fromkeys(lines)))
 
 
 def _unit(
-    network: Network, data: Exchanger, case: Json, limits: Mapping[str, list[str]], utilities: Mapping[str, int]
+    network: Network,
+    data: Exchanger,
+    case: Json,
+    limits: Mapping[str, list[str]],
+    utilities: Mapping[str, int],
+    hot_rows: Collection[str],
 ) -> Unit:
     """`utilities` counts those in use on each side: a heater names its own only where there is a choice."""
     name, result, sides = data.name, case["exchangers"][data.name], dict(zip(SIDES, (data.hot, data.cold)))
     stops = {side: Stop(own.owner.name, own.stop) for side, own in sides.items() if isinstance(own.owner, Stream)}
-    circles = tuple(
-        Circle(stop, side == "hot", *sorted((result[f"{side}_in"], result[f"{side}_out"])))
-        for side, stop in stops.items()
-    )
     letter, note, binding = "", "", limits.get(name, [])
     for side in set(SIDES) - set(stops):
         utility = sides[side].owner.name
         letter = "H" if side == "hot" else "C"
         note = f"({shortened(utility, _LONGEST_UNIT)})" if utilities[side] > 1 else ""
         binding = binding + limits.get(utility, []) * bool(result["duty"])
+    is_usual = all((stop.row in hot_rows) == (side == "hot") for side, stop in stops.items())
+    circles = []
+    for side, stop in stops.items():
+        low, high = sorted((result[f"{side}_in"], result[f"{side}_out"]))
+        sign = letter or ("" if is_usual else "−" if side == "hot" else "+")
+        circles.append(Circle(stop, side == "hot", low, high, sign))
     # With scenarios, `cost` is that of the area bought for all of them.
-    is_extended = result["cost"] > 0 or result["area"] > data.existing_area * (1 + EXISTING_MARGIN)
+    is_extended = bool(result["cost"]) or (result["area"] or 0.0) > data.existing_area * (1 + EXISTING_MARGIN)
     return Unit(
         name,
-        circles,
+        tuple(circles),
         letter,
         "new" if not data.existing_area else "extended" if is_extended else "existing",
         not result["duty"],
         Text(shortened(name, _LONGEST_UNIT) + BINDS * bool(binding), note),
         amount(result["duty"]) if result["duty"] else "idle",
-        "\n".join(map(printable, [*_details(network, data, result), *binding])),
+        _lines([*_details(network, data, result), *binding]),
     )
 
 

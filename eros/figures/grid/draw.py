@@ -30,7 +30,7 @@ def draw(content: Content, layout: Layout, prefix: str) -> str:
         marks.box(0, 0, width, height, "#fff"),
         *(marks.box(4, top, width - 4, end, _STRIPE) for top, end in list(layout.stripes.values())[::2]),
         *(marks.pinch(band.left, band.right, layout.top, layout.bottom) for band in layout.bands),
-        *(_row(content, row, layout) for row in content.rows.values()),
+        *(_row(content, row, layout, labels[row.name]) for row in content.rows.values()),
         *(_unit(unit, layout, labels[unit.name]) for unit in content.units.values()),
         *map(marks.text, labels[None]),
         f'<g data-legend="">{key}</g>',
@@ -43,14 +43,14 @@ def _safe(text: str) -> str:
     return escape(printable(text))
 
 
-def _row(content: Content, row: Row, layout: Layout) -> str:
+def _row(content: Content, row: Row, layout: Layout, labels: list[Label]) -> str:
     colour, paths = marks.HOT if row.is_hot else marks.COLD, dict(layout.paths[row.name])
     parts = []
     for link, path in paths.items():
         if link.target == "out":  # the line stops short, so that the arrow keeps its point
             parts.append(marks.arrow(path[-1], path[-1][0] - path[-2][0], colour))
             paths[link] = [*path[:-1], marks.towards(path[-1], path[-2], 6)]
-    for link in layout.recycles[row.name]:
+    for link in layout.arrows[row.name]:
         *_, far, corner, _ = paths[link]
         parts.append(marks.arrow(marks.towards(corner, far, 9), corner[0] - far[0], colour))
     for is_dry in (True, False):
@@ -59,14 +59,14 @@ def _row(content: Content, row: Row, layout: Layout) -> str:
     for name in dict.fromkeys(link.source for link in paths):
         if name in content.network.splitters or name in content.network.mixers:
             parts.append(marks.dot(layout.points[Stop(row.name, name)], colour, printable(name)))
-    title = _safe(row.name)
-    return f'<g data-stream="{title}"><title>{title}</title>{"".join(parts)}</g>'
+    parts += [marks.text(label, colour) for label in labels]
+    return f'<g data-stream="{_safe(row.name)}"><title>{escape(row.details, quote=False)}</title>{"".join(parts)}</g>'
 
 
 def _unit(unit: Unit, layout: Layout, labels: list[Label]) -> str:
     parts = [f"<title>{escape(unit.details, quote=False)}</title>"]
     if unit.name in layout.links:
         parts.append(marks.link(layout.links[unit.name], unit.is_idle))
-    parts += [marks.circle(layout.points[each.stop], unit.state, unit.is_idle, unit.letter) for each in unit.circles]
+    parts += [marks.circle(layout.points[each.stop], unit.state, unit.is_idle, each.sign) for each in unit.circles]
     parts += [marks.text(label, marks.FAINT * unit.is_idle) for label in labels]
     return f'<g data-exchanger="{_safe(unit.name)}" tabindex="0">{"".join(parts)}</g>'

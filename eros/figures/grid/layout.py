@@ -20,8 +20,9 @@ from eros.flowsheet.network import Link
 
 RADIUS, MARGIN = 9, 12
 _CLEAR = 3  # on each side of a label
-_LINK, _JUNCTION, _END, _PINCH = 10, 7, 12, 8  # on each side of these
-_LEAST_WIDTH = 360
+_LINK, _JUNCTION, _END, _PINCH = 10, 7, 22, 8  # beside these
+_ARROW = 18
+_LEAST_SPAN = 320  # a small network is stretched to this
 _HEAD = -1  # the strip of the pinches' labels
 Point = tuple[float, float]
 
@@ -36,14 +37,17 @@ class Band(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
-    """`paths` has each row's links in the direction of flow, and `links` the line between each match's circles."""
+    """`paths` has each row's links in the direction of flow, and `links` the line between each match's circles.
+
+    The links in `arrows` show their direction just before they turn to their mixer.
+    """
 
     width: float
     top: float
     bottom: float
     points: dict[Stop, Point]
     paths: dict[str, dict[Link, list[Point]]]
-    recycles: dict[str, list[Link]]
+    arrows: dict[str, list[Link]]
     links: dict[str, list[Point]]
     labels: list[Label]
     bands: list[Band]
@@ -65,12 +69,14 @@ class _Shape:
     def upright(self, one: int, other: int, room: float) -> None:
         self.claim(range(2 * min(one, other) + 1, 2 * max(one, other) + 2), room, room)
 
-    def beside(self, level: int, y: float, offset: float, text: str, least: float = 0.0) -> None:
+    def beside(
+        self, level: int, y: float, offset: float, text: str = "", owner: str | None = None, least: float = 0.0
+    ) -> None:
         """A label along a level, which begins `offset` to the right, or ends so far to the left."""
         room = abs(offset) + max(Text(rest=text).width, least) + _CLEAR
         self.claim([2 * level + 1], room * (offset < 0), room * (offset > 0))
         if text:
-            self.labels.append(Label(offset, y, "start" if offset > 0 else "end", Text(rest=text)))
+            self.labels.append(Label(offset, y, "start" if offset > 0 else "end", Text(rest=text), owner))
 
     def caption(self, level: int, y: float, is_over: bool, text: Text, owner: str, least: float = 0.0) -> None:
         room = max(text.width, least) / 2 + _CLEAR
@@ -106,23 +112,19 @@ def lay_out(content: Content) -> Layout:
         name: {link: path for branch in own for link, path in _paths(branch, points, levels).items()}
         for name, own in branches.items()
     }
-    recycles = {name: [_links(branch)[-1] for branch in own if branch.is_recycle] for name, own in branches.items()}
+    arrows = {name: [_links(branch)[-1] for branch in own if _has_arrow(branch)] for name, own in branches.items()}
     links = {name: _link(unit, points, levels) for name, unit in content.units.items() if not unit.letter}
-    return Layout(width, top, bottom, points, paths, recycles, links, labels, bands, stripes)
+    return Layout(width, top, bottom, points, paths, arrows, links, labels, bands, stripes)
 
 
 def _shapes(content: Content, branches: Mapping[str, list[Branch]], order: Order, levels: Levels) -> dict[Stop, _Shape]:
     shapes: dict[Stop, _Shape] = defaultdict(_Shape)
     # Equal room for the labels at the ends of the rows puts the ends, and the heaters and coolers there, in line.
     end_label = max(Text(rest=text).width for row in content.rows.values() for text in (row.inlet, row.outlet))
-    outermost = {name for name, unit in content.units.items() if _is_outermost(content, unit)}
-    widest = {
-        letter: max(
-            (_one_line(unit).width for unit in map(content.units.get, outermost) if unit and unit.letter == letter),
-            default=0.0,
-        )
-        for letter in "HC"
-    }
+    outermost = {name: unit for name, unit in content.units.items() if _is_outermost(content, unit)}
+    widest: dict[str, float] = defaultdict(float)
+    for unit in outermost.values():
+        widest[unit.letter] = max(widest[unit.letter], _one_line(unit).width)
     for name, row in content.rows.items():
         _shape_row(row, branches[name], levels, shapes, end_label)
     for name, unit in content.units.items():
@@ -157,12 +159,16 @@ def _links(branch: Branch) -> list[Link]:
     return [Link(a.name, b.name) for a, b in pairwise(filter(None, (branch.source, *branch.stops, branch.target)))]
 
 
+def _has_arrow(branch: Branch) -> bool:
+    return branch.is_recycle or not branch.stops
+
+
 def _shape_row(row: Row, branches: list[Branch], levels: Levels, shapes: dict[Stop, _Shape], end_label: float) -> None:
     onward = 1 if row.is_hot else -1
     for name, text, outward in (("in", row.inlet, -onward), ("out", row.outlet, onward)):
         stop, level = Stop(row.name, name), levels.of_row[row.name][0]
-        shapes[stop].beside(level, levels.y[level] + 4, 5 * outward, text, end_label)
-        shapes[stop].claim([2 * level + 1], _END, _END)
+        shapes[stop].beside(level, levels.y[level] + 4, 5 * outward, text, row.name, end_label)
+        shapes[stop].claim([2 * level + 1], *(0, _END)[::-outward])
     junctions = {stop for branch in branches for stop in (branch.source, branch.target)}
     for branch in branches:
         lane, last = levels.of_branch[branch]
@@ -174,9 +180,9 @@ def _shape_row(row: Row, branches: list[Branch], levels: Levels, shapes: dict[St
             stop, step = Stop(row.name, link.source), row.steps[link]
             if text := step.temperature or step.flow:
                 offset = _JUNCTION if stop in junctions else RADIUS + 4
-                shapes[stop].beside(lane, levels.y[lane] - 4.5, offset * direction, text)
-        if branch.is_recycle and branch.target:  # for the arrow
-            shapes[branch.target].beside(last, 0, 20 * onward, "")
+                shapes[stop].beside(lane, levels.y[lane] - 4.5, offset * direction, text, row.name)
+        if branch.target and _has_arrow(branch):
+            shapes[branch.target].beside(last, 0, _ARROW * (onward if branch.is_recycle else -onward))
 
 
 def _shape_unit(content: Content, unit: Unit, levels: Levels, shapes: dict[Stop, _Shape], least: float) -> None:
@@ -192,7 +198,8 @@ def _shape_unit(content: Content, unit: Unit, levels: Levels, shapes: dict[Stop,
         shapes[stops[0]].caption(upper, levels.y[upper], is_over, _one_line(unit), unit.name, least)
     else:
         shapes[stops[0]].caption(upper, levels.y[upper], True, unit.title, unit.name)
-        shapes[stops[-1]].caption(lower, levels.y[lower], False, Text(rest=unit.duty), unit.name)
+        duty = Text(rest=unit.duty) if track is None else _one_line(unit)  # a bent link is named at both ends
+        shapes[stops[-1]].caption(lower, levels.y[lower], False, duty, unit.name)
 
 
 def _positions(order: Order, shapes: Mapping[Stop, _Shape], start: float) -> tuple[dict[Stop, float], float]:
@@ -219,9 +226,9 @@ def _positions(order: Order, shapes: Mapping[Stop, _Shape], start: float) -> tup
     for rank, place in reversed(list(enumerate(order.places))):
         if place[0] in order.late:
             xs[rank] = min([end - reach[rank], *(xs[other] - gap for other, gap in gaps[rank].items())])
-    stretch = max(_LEAST_WIDTH / (end - start), 1.0)
-    placed = {stop: start + (x - start) * stretch for x, place in zip(xs, order.places) for stop in place}
-    return placed, start + (end - start) * stretch
+    first, span = min(xs), max(xs) - min(xs)
+    added = max(_LEAST_SPAN - span, 0.0)
+    return {stop: x + added * (x - first) / span for x, place in zip(xs, order.places) for stop in place}, end + added
 
 
 def _paths(branch: Branch, points: Mapping[Stop, Point], levels: Levels) -> dict[Link, list[Point]]:

@@ -6,7 +6,7 @@ from functools import partial
 from eros.figures.grid import marks
 from eros.figures.grid.content import Content
 from eros.figures.grid.layout import MARGIN, Layout, Point
-from eros.figures.grid.text import BINDS, Label, Text
+from eros.figures.grid.text import BINDS, VAPOUR, Label, Text
 
 _SYMBOL, _BETWEEN, _LINE = 26, 12, 24
 Symbol = Callable[[Point], str]
@@ -50,12 +50,16 @@ def _entries(content: Content, layout: Layout) -> Iterator[tuple[Symbol | None, 
     rows, units, system = content.rows.values(), content.units.values(), content.network.units
     steps = [step for row in rows for step in row.steps.values()]
     states, letters = {unit.state for unit in units}, {unit.letter for unit in units}
+    signs = {circle.sign for unit in units for circle in unit.circles}
+    states_shown = [*(step.temperature for step in steps), *(text for row in rows for text in (row.inlet, row.outlet))]
     entries: list[tuple[bool, Symbol | None, str]] = [
         (any(row.is_hot for row in rows), partial(_stream, direction=1), "hot stream"),
         (not all(row.is_hot for row in rows), partial(_stream, direction=-1), "cold stream"),
         ("" in letters, _match, "match"),
-        ("H" in letters, partial(marks.circle, letter="H"), "heater"),
-        ("C" in letters, partial(marks.circle, letter="C"), "cooler"),
+        ("H" in letters, partial(marks.circle, sign="H"), "heater"),
+        ("C" in letters, partial(marks.circle, sign="C"), "cooler"),
+        ("+" in signs, partial(marks.circle, sign="+"), "is heated"),
+        ("−" in signs, partial(marks.circle, sign="−"), "is cooled"),
         ("new" in states and len(states) > 1, marks.circle, "new"),
         ("existing" in states, partial(marks.circle, state="existing"), "existing"),
         ("extended" in states, partial(marks.circle, state="extended"), "existing, with area added"),
@@ -64,6 +68,7 @@ def _entries(content: Content, layout: Layout) -> Iterator[tuple[Symbol | None, 
         (any(band.right > band.left for band in layout.bands), _band, "units across the pinch"),
         (any(BINDS in "".join(label.text) for label in layout.labels), None, f"{BINDS} at a limit"),
         (any(step.flow for step in steps), None, f"[ ] {content.flow_heading.replace('Flow', 'flow')} of a branch"),
+        (any(VAPOUR in text for text in states_shown), None, "x: vapour fraction"),
         (True, None, f"Temperatures in {system.temperature}, duties in {system.duty}"),
     ]
     return ((symbol, words) for is_used, symbol, words in entries if is_used)

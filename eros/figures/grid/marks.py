@@ -8,7 +8,7 @@ from eros.figures.grid.layout import RADIUS, Point
 from eros.figures.grid.text import Label
 
 HOT, COLD, INK, FAINT = "#c0392b", "#1f63b0", "#1a1a1a", "#666"
-_OWNED, _BAND = "#b8b8b8", "#f0c040"
+_OWNED, _BAND = "#c0c0c0", "#f0c040"
 _CORNER = 5
 _IDLE = ' stroke-dasharray="3 2.5"'
 
@@ -55,17 +55,18 @@ def link(points: Sequence[Point], is_idle: bool) -> str:
     return f'<path d="{_course(points)}" fill="none" {style}/>'
 
 
-def circle(point: Point, state: str = "new", is_idle: bool = False, letter: str = "") -> str:
+def circle(point: Point, state: str = "new", is_idle: bool = False, sign: str = "") -> str:
     """What is owned is grey. An extension is a white ring around it."""
     centre = f'cx="{number(point[0])}" cy="{number(point[1])}"'
-    outline = f'stroke="{FAINT}"{_IDLE}' if is_idle else f'stroke="{INK}" stroke-width="1.3"'
+    is_faint = is_idle and state != "existing"  # faint dashes would be lost on grey
+    outline = (f'stroke="{FAINT}"' if is_faint else f'stroke="{INK}" stroke-width="1.3"') + _IDLE * is_idle
     radius = RADIUS + (state == "extended")
     svg = f'<circle {centre} r="{radius}" fill="{_OWNED if state == "existing" else "#fff"}" {outline}/>'
     if state == "extended":
         svg += f'<circle {centre} r="{RADIUS - 2}" fill="{_OWNED}" stroke="{INK}" stroke-width="0.7"/>'
-    if letter:
+    if sign:
         place = f'x="{number(point[0])}" y="{number(point[1] + 4)}" text-anchor="middle"'
-        svg += f'<text {place} font-weight="bold" fill="{FAINT if is_idle else INK}">{letter}</text>'
+        svg += f'<text {place} font-weight="bold" fill="{FAINT if is_faint else INK}">{sign}</text>'
     return svg
 
 

@@ -5,6 +5,7 @@ pinch. For that a pinch has two edges, with a band between them for what belongs
 granted in turn while they fit: a match's circles one above the other, and each circle outside the band.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from math import inf
@@ -86,20 +87,28 @@ def _routes(content: Content, branches: Mapping[str, list[Branch]], divides: Seq
 
 def _sides(content: Content, divide: Divide, openers: set[Stop]) -> dict[Stop, int]:
     """Where each stop belongs by its own temperatures. At the pinch itself, it goes with what it is tied to."""
-    sides = {}
+    sides, working = {}, defaultdict(set)
+    flowing = {name for name, row in content.rows.items() if row.inlet}
+    for unit in content.units.values():
+        circles = [circle for circle in unit.circles if circle.stop.row in flowing]
+        whole = divide.side(circles, _BELOW if unit.letter == "C" else _ABOVE)
+        for circle in circles:
+            sides[circle.stop] = whole or divide.side([circle])
+            if not unit.is_idle:
+                working[circle.stop.row].add(sides[circle.stop])
     for name, row in content.rows.items():
-        left, right = ("in", "out") if row.is_hot else ("out", "in")
+        left, right = (Stop(name, end) for end in (("in", "out") if row.is_hot else ("out", "in")))
+        ties = {
+            left: _ABOVE if _ABOVE in working[name] else _BELOW,
+            right: _BELOW if _BELOW in working[name] else _ABOVE,
+        }
         for link, step in row.steps.items():
             for stop in [Stop(name, link.source), *[Stop(name, "out")] * (link.target == "out")]:
-                if step.t is not None:
-                    tie = _BELOW if stop in openers or stop.name == left else _ABOVE
+                if step.t is not None and stop not in sides:
+                    tie = ties.get(stop, _BELOW if stop in openers else _ABOVE)
                     sides[stop] = divide.side([Circle(stop, row.is_hot, step.t, step.t)], tie)
-                elif stop.name in (left, right):
-                    sides[stop] = _ABOVE if stop.name == left else _BELOW
-    for unit in content.units.values():
-        circles = [circle for circle in unit.circles if circle.stop in sides]
-        whole = divide.side(circles, _BELOW if unit.letter == "C" else _ABOVE)
-        sides |= {circle.stop: whole or divide.side([circle]) for circle in circles}
+        if name not in flowing:
+            sides |= {left: _ABOVE, right: _BELOW}
     return sides
 
 

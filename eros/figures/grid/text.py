@@ -7,7 +7,7 @@ from eros.findings import printable
 from eros.report.tabular import numbers
 
 FONT_SIZE = 11
-BINDS = "▲"
+BINDS, VAPOUR = "▲", "x="
 # In ems, and no less than in DejaVu Sans, which is the widest of the usual fallbacks for Arial.
 _WIDTHS = {
     character: ems
@@ -38,7 +38,7 @@ class Text(NamedTuple):
 
 
 class Label(NamedTuple):
-    """`y` is the baseline. `owner` is the exchanger that the label belongs to, if any."""
+    """`y` is the baseline. `owner` is the exchanger or the stream that the label belongs to, if any."""
 
     x: float
     y: float
@@ -61,7 +61,7 @@ def shortened(name: str, most: int) -> str:
     return name if len(name) <= most else f"{name[: most - 1 - most // 3]}…{name[-(most // 3) :]}"
 
 
-def amount(value: float) -> str:
+def amount(value: float | None) -> str:
     """A duty, a flow or an area, to at least three figures."""
     return _trimmed(numbers([value], 3)[0])
 
