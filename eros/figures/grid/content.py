@@ -151,7 +151,7 @@ def _row(
     limits: Mapping[str, list[str]],
 ) -> Row:
     name, result = stream.name, case["streams"][stream.name]
-    title, links = shortened(name, _LONGEST_STREAM), stream.links or (Link("in", "out"),)
+    title, links = shortened(name, _LONGEST_STREAM), stream.links
     if name in network.absent or not result["flow"]:
         flow = "out of service" if name in network.absent else "no flow"
         return Row(name, title, printable(name), is_hot, flow, "", "", dict.fromkeys(links, Step(None, True)))
@@ -163,13 +163,14 @@ def _row(
         return text + BINDS * bool(binding)
 
     factor, unit = _flow_measure(network, stream)
-    states = {link: segments.get(link, {"flow": result["flow"], "t": result["t_in"]}) for link in links}
     shown = {
-        link: _state(network, stream, state) for link, state in states.items() if abs(state["flow"]) > _DRY * result["flow"]
+        link: _state(network, stream, state)
+        for link, state in segments.items()
+        if abs(state["flow"]) > _DRY * result["flow"]
     }
     steps = {}
-    for link, state in states.items():
-        source, temperature, flow = link.source, "", ""
+    for link in links:
+        state, source, temperature, flow = segments[link], link.source, "", ""
         if source in network.splitters:
             flow = marked(f"[{amount(state['flow'] * factor)}]", f"{source}.{link.target}") if link in shown else "[0]"
         elif link in shown and source != "in" and link.target != "out":
