@@ -40,8 +40,8 @@ def scale(axis: Axis, length: float, is_level: bool) -> Scale:
     power = floor(log10((high - low) / 20))
     for step in (factor * 10.0**exponent for exponent in count(power) for factor in (1, 2, 5)):
         found = _ticked(axis, low, high, step)
-        room = max(map(text_width, found.ticks.values()), default=0) + 24 if is_level else 34
-        is_spaced = length * step / (found.high - found.low) >= room or step >= high - low
+        room = max(map(text_width, found.ticks.values()), default=0) + 12 if is_level else 24
+        is_spaced = length * step / (found.high - found.low) >= max(room, length / 10) or step >= high - low
         if is_spaced and (step >= 1 or not axis.is_count):
             break
     return found
@@ -55,6 +55,6 @@ def _ticked(axis: Axis, low: float, high: float, step: float) -> Scale:
     decimals = max(-floor(log10(step / divisor) + 1e-9), 0)
     style = f",.{decimals}f" if decimals <= 9 and largest < 1e15 else ".6g"
     values = (step * number for number in range(ceil(low / step - 1e-9), floor(high / step + 1e-9) + 1))
-    ticks = {value: format(value / divisor + 0.0, style).replace("-", "−") for value in values}
+    ticks = {value: format(value / divisor + 0.0, style).replace("-", "−") if value else "0" for value in values}
     unit = f"{_WORDS.get(divisor, '')} {axis.unit}".strip()
     return Scale(f"{axis.name} ({unit})" if unit else axis.name, low, high, ticks)

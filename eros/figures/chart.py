@@ -93,9 +93,9 @@ def _legend(entries: Sequence[tuple[str, Style]], top: float, width: float) -> t
 def level_axis(across: Scale, plot: Box, width: float) -> str:
     """The rules, labels and title of the axis along the foot of a plot."""
     places = {plot.left + across.share(v) * (plot.right - plot.left): label for v, label in across.ticks.items()}
-    labels = [text(x, plot.bottom + 17, label) for x, label in places.items()]
+    labels = [text(x, plot.bottom + 20, label) for x, label in places.items()]
     middle = (plot.left + plot.right) / 2
-    labels.append(name_text(middle, plot.bottom + 36, across.title, 2 * min(middle, width - middle) - 8))
+    labels.append(name_text(middle, plot.bottom + 38, across.title, 2 * min(middle, width - middle) - 8))
     rules = through(*([(x, plot.top), (x, plot.bottom)] for x in places))
     return element("path", d=rules, stroke=RULE) + element("g", "".join(labels), text_anchor="middle")
 
@@ -123,17 +123,21 @@ class Chart:
         notes: Sequence[str] = (),
         legend: Sequence[tuple[str, Style]] = (),
         size: tuple[float, float] = (560, 420),
+        inset: float = 0.0,
     ) -> None:
+        """`inset` is room inside the plot, in pixels, before and after the range of `x`."""
         self.title, (self.width, height) = title, size
         head, top = heading(title, notes, self.width)
         key, top = _legend(legend, top, self.width)
         top += 10
         self.height = max(height, top + 0.45 * height + 44)
         self.up = scale(y, self.height - 44 - top, is_level=False)
-        left = 34 + max(map(text_width, self.up.ticks.values()), default=0)
-        self.across = scale(x, self.width - left - 50, is_level=True)
-        overhang = max(map(text_width, self.across.ticks.values()), default=0) / 2 + 4
-        self.plot = Box(max(left, overhang), top, self.width - max(overhang, 16), self.height - 44)
+        left = 36 + max(map(text_width, self.up.ticks.values()), default=0)
+        across = scale(x, self.width - left - max(2 * inset + 8, 50), is_level=True)
+        overhang = max(map(text_width, across.ticks.values()), default=0) / 2 + 4 - inset
+        self.plot = Box(max(left, overhang), top, self.width - max(overhang, 8), self.height - 44)
+        spare = (across.high - across.low) * inset / (self.plot.right - self.plot.left - 2 * inset)
+        self.across = across._replace(low=across.low - spare, high=across.high + spare)
         self.below, self.parts = [head, key], list[str]()
         self.strokes, self.labels = list[tuple[Pixel, Pixel]](), list[Box]()
 
@@ -156,19 +160,26 @@ class Chart:
     def shade(self, colour: str, corners: Sequence[Point]) -> None:
         self.below.append(element("path", d=through(list(map(self.at, corners))) + "z", fill=colour))
 
-    def label(self, point: Point, words: str, colour: str = INK, reach: int = 8, is_below: bool = False) -> None:
-        """In the nearest free place, with a leader if that is far. With no room within `reach`, it is left out."""
+    def label(self, point: Point, words: str, colour: str = INK, is_below: bool = False) -> None:
+        """In the nearest free place, with a leader if that is far. With no room near, it is left out."""
         (x, y), way = self.at(point), 1 if is_below else -1
         sides = (0, way), (-1, way), (1, way), (1, 0), (-1, 0), (0, -way), (1, -way), (-1, -way)
-        for distance, (right, down) in product(range(5, 5 + 14 * reach, 14), sides):
+        for distance, (right, down) in product(range(6, 120, 14), sides):
             near = x + right * distance, y + down * distance
             if any(_crosses(other, (x, y), near) for other in self.labels):
                 continue
             if self._write(near, right, down, words, colour):
-                if distance > 5:
+                if distance > 6:
                     self.parts.append(element("path", d=through([(x, y), near]), stroke=MUTED, stroke_width=0.7))
                     self.strokes.append(((x, y), near))
                 return
+
+    def beside(self, right: int, upper: tuple[Point, str, str], lower: tuple[Point, str, str]) -> None:
+        """Two labels with their colours, in the inset to the right (1) or the left (-1), parted if they are close."""
+        (x, high), (_, low) = self.at(upper[0]), self.at(lower[0])
+        parting = max(LINE - 1 - (low - high), 0) / 2
+        for y, (_, words, colour) in ((high - parting, upper), (low + parting, lower)):
+            self.parts.append(text(x + 8 * right, y + 4, words, text_anchor=None if right > 0 else "end", fill=colour))
 
     def caption(self, point: Point, words: str) -> None:
         """Right on the point, if there is room."""
@@ -192,7 +203,7 @@ class Chart:
         left, top, right, bottom = self.plot
         places = {self.at((0.0, value))[1]: label for value, label in self.up.ticks.items()}
         rules = element("path", d=through(*([(left, y), (right, y)] for y in places)), stroke=RULE)
-        labels = element("g", "".join(text(left - 6, y + 4, label) for y, label in places.items()), text_anchor="end")
+        labels = element("g", "".join(text(left - 8, y + 4, label) for y, label in places.items()), text_anchor="end")
         middle = (top + bottom) / 2
         room = 2 * min(middle - top + 10, self.height - middle)
         title = name_text(-middle, 18, self.up.title, room, transform="rotate(-90)", text_anchor="middle")

@@ -17,19 +17,25 @@ def _turned(curve: Sequence[tuple[float, float]]) -> list[Point]:
     return [(heat, temperature) for temperature, heat in curve]
 
 
+def _range(points: Sequence[Point]) -> tuple[float, float]:
+    """Of the temperatures, with room for a label above and below."""
+    low, *_, high = sorted(temperature for _, temperature in points)
+    return low - 0.06 * (high - low), high + 0.06 * (high - low)
+
+
 def _utilities(targets: CaseTargets, units: Units) -> str:
-    hot, cold = (amount(duty, units.duty, 5) for duty in (targets.hot_utility, targets.cold_utility))
+    hot, cold = (amount(duty, units.duty) for duty in (targets.hot_utility, targets.cold_utility))
     return f"Targets: hot utility {hot}, cold utility {cold}."
 
 
 def composite_curves(targets: CaseTargets, units: Units, scenario: str | None = None) -> str:
     """The curves overlap by the heat that can be recovered, and what stands out at each end is a utility's."""
     hot, cold = _turned(targets.hot_composite), _turned(targets.cold_composite)
-    recovered = f"The shaded overlap recovers {amount(targets.heat_recovery, units.duty, 5)}."
+    recovered = f"The shaded overlap recovers {amount(targets.heat_recovery, units.duty)}."
     chart = Chart(
         titled("Composite curves", scenario),
         Axis("Heat flow", units.duty, [0.0, *(heat for heat, _ in hot + cold)]),
-        Axis("Temperature", units.temperature, [temperature for _, temperature in hot + cold]),
+        Axis("Temperature", units.temperature, _range(hot + cold)),
         [_utilities(targets, units), recovered if targets.heat_recovery else "No heat can be recovered."],
         [entry for entry, curve in ((("Hot streams", HOT_LINE), hot), (("Cold streams", COLD_LINE), cold)) if curve],
     )
@@ -41,10 +47,24 @@ def composite_curves(targets: CaseTargets, units: Units, scenario: str | None = 
     chart.line(COLD_LINE, cold)
     pinches = [(_heat_at(pinch, hot, cold), pinch) for pinch in targets.pinches or ()]
     chart.line(_PINCH, *([(heat, pinch.cold), (heat, pinch.hot)] for heat, pinch in pinches))
+    spans = []
+    if targets.hot_utility:
+        spans.append(((cold[-1][0] - targets.hot_utility, cold[-1][1]), cold[-1], "Hot", HOT))
+    if targets.cold_utility:
+        spans.append((hot[0], (targets.cold_utility, hot[0][1]), "Cold", COLD))
+    _mark_utilities(chart, spans)
     for heat, pinch in pinches[:_LABELLED]:
         words = f"Pinch {quantity(pinch.hot, digits=4)} / {quantity(pinch.cold, units.temperature, 4)}"
         chart.label((heat, pinch.hot), words)
     return chart.svg()
+
+
+def _mark_utilities(chart: Chart, spans: Sequence[tuple[Point, Point, str, str]]) -> None:
+    """Each span is level, and has the kind of its utility and a colour."""
+    for start, end, _, colour in spans:
+        chart.line(Style(colour, "2 3", width=1.5), [start, end])
+    for start, end, kind, colour in spans:
+        chart.label(((start[0] + end[0]) / 2, start[1]), f"{kind} utility", colour, is_below=kind == "Cold")
 
 
 def _heats(curve: list[Point], temperature: float) -> tuple[float, float]:
@@ -65,22 +85,17 @@ def _heat_at(pinch: Pinch, hot: list[Point], cold: list[Point]) -> float:
 
 def grand_composite_curve(targets: CaseTargets, units: Units, scenario: str | None = None) -> str:
     curve = _turned(targets.grand_composite)
-    temperatures = [temperature for _, temperature in curve]
-    margin = 0.04 * (max(temperatures, default=0) - min(temperatures, default=0))
     chart = Chart(
         titled("Grand composite curve", scenario),
         Axis("Net heat flow", units.duty, [0.0, *(heat for heat, _ in curve)]),
-        Axis("Shifted temperature", units.temperature, [t + side * margin for t in temperatures for side in (-1, 1)]),
+        Axis("Shifted temperature", units.temperature, _range(curve)),
         [_utilities(targets, units), "Hot streams are shifted down and cold ones up, by their shares of the approach."],
     )
-    ends = [(end, *look) for end, look in zip(curve[:1] + curve[-1:], (("Hot", HOT), ("Cold", COLD))) if end[0]]
-    for (heat, temperature), _, colour in ends:
-        chart.line(Style(colour, "2 3", width=1.5), [(0.0, temperature), (heat, temperature)])
     chart.line(Style(), curve)
     pinches = [(0.0, pinch.shifted) for pinch in targets.pinches or ()]
     chart.line(_PINCH._replace(width=0), pinches)
-    for (heat, temperature), kind, colour in ends:
-        chart.label((heat / 2, temperature), f"{kind} utility", colour)
+    ends = (curve[0], "Hot", HOT), (curve[-1], "Cold", COLD)
+    _mark_utilities(chart, [((0.0, end[1]), end, kind, colour) for end, kind, colour in ends if end[0]])
     for point in pinches[:_LABELLED]:
         chart.label(point, f"Pinch {quantity(point[1], units.temperature, 4)}")
     return chart.svg()

@@ -6,18 +6,19 @@ from eros.figures.axes import Axis
 from eros.figures.chart import Chart, Style
 from eros.figures.svg import INK, amount
 
-_DEAREST = 3  # times the final cost; first designs can be so dear that the rest would look flat
+_DWARFS = 10  # a first design can be so dear that all later savings would look flat beside it
 
 
 def search_history(history: Sequence[tuple[float, float]], evaluations: float) -> str:
     """`history` has the evaluations and the cost at each saving, and `evaluations` those of the whole search."""
     (_, first), (found, best) = history[0], history[-1]
-    shown = [step for step in history if step[1] - best <= (_DEAREST - 1) * abs(best)]
-    shown = shown if len(shown) > 1 else list(history)
+    shown = list(history)
+    while len(shown) > 2 and shown[0][1] - best > _DWARFS * (shown[1][1] - best):
+        del shown[0]
     end = max(evaluations, found)
     notes = [
-        f"The first design cost {amount(first, digits=5)} a year{', off the scale' * (len(shown) < len(history))}. "
-        f"The best, {amount(best, digits=5)}, came after {found:,.0f} of {end:,.0f} evaluations."
+        f"The first design cost {amount(first, digits=5)} a year{', off the scale' * (len(shown) < len(history))}.",
+        f"The best, {amount(best, digits=5)}, came after {found:,.0f} of {end:,.0f} evaluations.",
     ]
     costs = [cost for _, cost in shown]
     chart = Chart(

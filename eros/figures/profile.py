@@ -6,7 +6,7 @@ from typing import NamedTuple
 from eros.equations.arrangements import shells_in_words
 from eros.figures.axes import Axis
 from eros.figures.chart import COLD_LINE, HOT_LINE, Chart, Style
-from eros.figures.svg import COLD, HOT, INK, MUTED, SHADE, amount, titled
+from eros.figures.svg import COLD, HOT, INK, MUTED, SHADE, amount, text_width, titled
 from eros.flowsheet.network import Exchanger
 from eros.flowsheet.units import Units
 from eros.physics.exchanger import Ports
@@ -73,18 +73,23 @@ def profile(data: Exchanger, row: ExchangerResult, ports: Ports, units: Units, s
     points = stations(data, row, ports)
     tightest = min(points, key=lambda point: point.gap)
     temperatures = [temperature for point in points for temperature in point[1:]]
-    margin = 0.1 * (max(temperatures) - min(temperatures))
+    margin = 0.12 * (max(temperatures) - min(temperatures))
     borders = between_shells(points[0], points[1], row.shells or 1) if len(points) == 2 else []
     gap = _degrees(tightest.gap if row.approach is None else row.approach, units.difference)
-    limit = f" (limit {data.min_approach:g})" * bool(data.min_approach)
-    legend = [(row.hot, HOT_LINE), (row.cold, COLD_LINE), (f"tightest: {gap}{limit}", _TIGHTEST._replace(width=0))]
+    limit = f" (limit {data.min_approach:g} {units.difference})" * bool(data.min_approach)
+    legend = [
+        (row.hot, HOT_LINE),
+        (row.cold, COLD_LINE),
+        (f"tightest point: {gap}{limit}", _TIGHTEST._replace(width=0)),
+    ]
     chart = Chart(
         titled(data.name, scenario),
         Axis("Duty from the hot inlet", units.duty, (0.0, row.duty), is_tight=True),
         Axis("Temperature", units.temperature, (min(temperatures) - margin, max(temperatures) + margin), is_tight=True),
         _notes(data, row, units),
         legend + [("next shell", _SHELL)] * bool(borders),
-        (380, 310),
+        (400, 330),
+        max(text_width(_degrees(temperature)) for temperature in temperatures) + 9,
     )
     for number, (a, b) in enumerate(pairwise(points)):
         corners = [(a.duty, a.hot), (b.duty, b.hot), (b.duty, b.cold), (a.duty, a.cold)]
@@ -96,9 +101,9 @@ def profile(data: Exchanger, row: ExchangerResult, ports: Ports, units: Units, s
         chart.line(style, run)
         chart.arrow(style.colour, *max(pairwise(run), key=lambda pair: abs(pair[1][0] - pair[0][0])))
     chart.line(_TIGHTEST, [(tightest.duty, tightest.hot), (tightest.duty, tightest.cold)])
-    for run, colour, downwards in ((hot, HOT, False), (cold, COLD, True)):
-        for end in (run[0], run[-1]):
-            chart.label(end, _degrees(end[1]), colour, reach=3, is_below=downwards)
+    for right, end in ((-1, 0), (1, -1)):
+        labels = [(run[end], _degrees(run[end][1]), colour) for run, colour in ((hot, HOT), (cold, COLD))]
+        chart.beside(right, *sorted(labels, key=lambda label: -label[0][1]))
     for number, (a, b) in enumerate(pairwise(points) if len(points) > 2 else (), 1):
         chart.caption(((a.duty + b.duty) / 2, (a.hot + a.cold + b.hot + b.cold) / 4), str(number))
     return chart.svg()

@@ -87,19 +87,20 @@ def _curves(sweep: Sweep, name: str, unit: str, runs: dict[str, Run], are_apart:
         (run,) = runs.values()
         has_both = all(any(row.cost and row.cost[part] for _, row in run) for part in (1, 2))
         lines = {key.capitalize(): _stretches(run, at) for at, key in enumerate(Cost._fields[: 3 if has_both else 1])}
-    lacking = [x for run in runs.values() for x, row in run if not row.cost]
+    lines = {name if any(line) else f"{name}: no design": line for name, line in lines.items()}
+    lacking = [x for run in runs.values() if any(row.cost for _, row in run) for x, row in run if not row.cost]
     styles = [style._replace(width=0) if are_apart else style for style in SERIES]
     costs = [cost for line in lines.values() for stretch in line for _, cost in stretch] or [0.0]
-    floor = min(costs) - 0.08 * (max(costs) - min(costs)) * bool(lacking)
+    ceiling = max(costs) + 0.08 * (max(costs) - min(costs)) * bool(lacking)
     chart = Chart(
         "Least cost of each case" if are_apart else f"Least cost against {name}",
         Axis(name, unit, [x for run in runs.values() for x, _ in run], is_count=are_apart),
-        Axis("Cost" if len(runs) == 1 else "Total cost", "per year", [*costs, max(floor, min(*costs, 0.0))]),
+        Axis("Cost" if len(runs) == 1 else "Total cost", "per year", [*costs, ceiling]),
         notes,
-        [*zip(lines, styles), *[("no design", _NO_DESIGN)] * bool(lacking)],
+        [*zip(lines, styles), *[("no design, marked at the top", _NO_DESIGN)] * bool(lacking)],
         _SIZE,
     )
     for line, style in zip(lines.values(), styles):
         chart.line(style, *line)
-    chart.line(_NO_DESIGN, [(x, chart.up.low) for x in lacking])
+    chart.line(_NO_DESIGN, [(x, chart.up.high) for x in lacking])
     return chart.svg()

@@ -30,7 +30,7 @@ def status_line(subject: Subject) -> Paragraph:
         status = subject.solution.result.status
         return Paragraph(_STATUSES[status], status not in ("solved", "stopped"))
     if subject.stated.has_network:
-        return Paragraph("No stored result holds a design. Add one with --result to see the network too.")
+        return Paragraph("These are stored studies. To see the network too, add its design as a further --result.")
     return Paragraph("The flowsheet states streams but no network, so these are their targets.")
 
 
@@ -77,10 +77,12 @@ def _utility(subject: Subject, side: str) -> Fact | None:
     if used is None:
         return Fact(f"{side}_target", f"{label} target{mean}", numbers([target], 4)[0], unit, "by pinch analysis")
     drawn, least, excess = numbers([used, target, abs(used - target)], 4)
+    is_open = any(one.code == "open-value" for analysis in subject.analyses.values() for one in analysis.findings)
+    basis = "; the target takes open values from this design" * is_open
     if abs(used - target) <= 1e-5 * max(used, target) + 1e-9:
-        return Fact(f"{side}_utility", label + mean, drawn, unit, "on its pinch target")
+        return Fact(f"{side}_utility", label + mean, drawn, unit, "on its pinch target" + basis)
     share = f" ({100 * abs(used - target) / target:,.1f} %)" if target else ""
-    remark = f"pinch target {least}: {excess}{share} {'over' if used > target else 'under'}"
+    remark = f"pinch target {least}: {excess}{share} {'over' if used > target else 'under'}{basis}"
     return Fact(f"{side}_utility", label + mean, drawn, unit, remark)
 
 

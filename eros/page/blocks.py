@@ -37,7 +37,7 @@ class Messages(NamedTuple):
 
 
 class Listing(NamedTuple):
-    """One with no rows is left out. Pointing at an exchanger shows its row in the one that `has_exchangers`."""
+    """One with no rows is left out. Pointing at an exchanger shows its row in each that `has_exchangers`."""
 
     title: str
     table: Table

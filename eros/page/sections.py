@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 from eros.findings import Finding
+from eros.flowsheet.cases import by_scenario
 from eros.page import drawings
 from eros.page.answer import answer, headline_facts
 from eros.page.blocks import Block, Bullets, Figures, Listing, Messages, Paragraph, Section
@@ -18,14 +20,20 @@ _MOST_PROFILES = 600  # with more, each exchanger has one profile, from the scen
 
 
 def all_findings(subject: Subject) -> list[Finding]:
-    """Those of the design or else the flowsheet, the warnings of the studies, and why any targets are missing."""
+    """Those of the design or else the flowsheet, of the studies, and of the targets."""
     network = next(iter(subject.stated.cases.values())).network
     found = [*(subject.solution.result.findings if subject.solution else network.findings)]
     for study in subject.studies:
-        found += [*study.cautions, *study.data.findings]
-    if not subject.stated.has_network:
-        found += [finding for analysis in subject.analyses.values() for finding in analysis.findings]
-    return list({(one.code, one.message): one for one in found}.values())
+        found += [_as_remark(one) if one.code == "open-value" else one for one in study.data.findings]
+    remarks = by_scenario(list(subject.analyses), [analysis.findings for analysis in subject.analyses.values()])
+    found += [one for one in remarks if not subject.stated.has_network or _as_remark(one).severity != "note"]
+    cautions = [caution for study in subject.studies for caution in study.cautions]
+    return [*cautions, *{(one.code, one.message): one for one in found}.values()]
+
+
+def _as_remark(finding: Finding) -> Finding:
+    """A network is meant to have open values, so what they do to its targets is no fault."""
+    return replace(finding, severity="note") if finding.code == "open-value" or finding.severity == "error" else finding
 
 
 def sections(subject: Subject) -> Iterator[Section]:
@@ -47,7 +55,8 @@ def sections(subject: Subject) -> Iterator[Section]:
         yield Section("Equipment and cost" if result.scenarios else "Cost", blocks)
     yield from _studies(subject)
     yield from _profiles(subject, result)
-    if figures := _drawn(subject, Choice(scenarios[0]), drawings.history, drawings.incidence):
+    shown = [drawings.history] * (len(result.stats["history"]) > 1) + [drawings.incidence]
+    if figures := _drawn(subject, Choice(scenarios[0]), *shown):
         yield Section("How it was solved", [Figures(figures)])
 
 
@@ -63,7 +72,9 @@ def _studies(subject: Subject) -> Iterator[Section]:
     for study in subject.studies:
         kind = STUDIES[study.kind]
         if blocks := list(kind.blocks(study.data, subject.stated)):
-            yield Section(kind.title, [Paragraph(f"From {study.file}."), *blocks])
+            alike = [other for other in subject.studies if other.kind == study.kind]
+            title = f"{kind.title} {alike.index(study) + 1}" if len(alike) > 1 else kind.title
+            yield Section(title, [Paragraph(f"From {study.file}."), *blocks])
 
 
 def _targets(subject: Subject, scenario: str | None) -> Iterator[Block]:
@@ -74,7 +85,9 @@ def _targets(subject: Subject, scenario: str | None) -> Iterator[Block]:
         yield Listing("Utilities at the targets", utility_targets(targets, units))
         yield Listing("Why the network uses more", cross_pinch_heat(targets, units))
     if subject.stated.has_network:
-        yield Messages("About these targets" if targets else "Why there are no targets", findings)
+        yield Messages(
+            "About these targets" if targets else "Why there are no targets", list(map(_as_remark, findings))
+        )
 
 
 def _tables(subject: Subject, result: Result, scenario: str | None) -> Iterator[Block]:
@@ -88,7 +101,9 @@ def _tables(subject: Subject, result: Result, scenario: str | None) -> Iterator[
 
 def _cost(subject: Subject, result: Result) -> Iterator[Block]:
     if result.scenarios:
-        yield Listing("Equipment to serve all scenarios", tables.equipment(result, subject.stated.units))
+        yield Listing(
+            "Equipment for all scenarios", tables.equipment(result, subject.stated.units), has_exchangers=True
+        )
         yield Listing("Area in use in each scenario", tables.areas_in_use(result, subject.stated.units))
     if figures := _drawn(subject, Choice(), drawings.cost):
         yield Figures(figures)

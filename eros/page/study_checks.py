@@ -46,7 +46,7 @@ def check_targets(targets: Targets, stated: Stated, place: Place) -> Iterator[Fi
         if len(curves[0]) != len(curves[1]) or not np.allclose(*curves, rtol=1e-4, atol=1e-4):
             raise foreign(place, "the flowsheet's streams give another grand composite curve")
     if is_open or any(case.network for case in (targets, *targets.scenarios.values())):
-        yield _unchecked(place, "targets", "It rests on a design that it does not hold")
+        yield _unchecked(place, "targets", "Its units fit the flowsheet")
 
 
 def check_sweep(sweep: Sweep, stated: Stated, place: Place) -> Iterator[Finding]:

@@ -2,6 +2,7 @@
 const all = (selector, within = document) => [...within.querySelectorAll(selector)];
 const card = document.getElementById("card");
 const switcher = document.getElementById("scenario");
+let shown = null; // the exchanger whose card is open
 
 function choose() {
   for (const section of all("section[data-scenario]")) {
@@ -13,13 +14,14 @@ function choose() {
 
 // A large diagram scrolls at a size that can be read, and a button shows all of it.
 function offerZoom() {
-  for (const figure of all(".grid figure:not(.large)")) {
-    if (figure.scrollWidth <= figure.clientWidth + 1) continue;
-    figure.classList.add("large");
-    const button = made("button", "Fit to the window");
-    button.setAttribute("aria-pressed", false);
-    button.onclick = () => button.setAttribute("aria-pressed", figure.classList.toggle("whole"));
-    figure.before(button);
+  for (const figure of all(".grid figure:not(.whole)")) {
+    const button = figure.previousElementSibling;
+    button.hidden = figure.scrollWidth <= figure.clientWidth + 1;
+    figure.classList.toggle("large", !button.hidden);
+    button.onclick = () => {
+      button.setAttribute("aria-pressed", figure.classList.toggle("whole"));
+      offerZoom();
+    };
   }
 }
 
@@ -27,22 +29,24 @@ function made(tag, text) {
   return Object.assign(document.createElement(tag), { textContent: text });
 }
 
-// Of the elements that name an exchanger under this key, the one in the chosen scenario.
+// The elements that name an exchanger under this key, but for those of other scenarios.
 function find(key, name) {
-  return all(`section:not(.unchosen) [data-${key}]`).find(element => element.dataset[key] === name);
+  return all(`section:not(.unchosen) [data-${key}]`).filter(element => element.dataset[key] === name);
 }
 
-// The card repeats the exchanger's row and profile, so the page holds each number once.
+// The card repeats the exchanger's rows and profile, so the page holds each number once.
 function show(mark, point) {
-  const row = find("row", mark.dataset.exchanger);
-  if (!row) return;
   const list = made("dl", "");
-  all("thead th", row.closest("table")).forEach((head, column) => {
-    const value = row.cells[column].textContent, unit = head.querySelector("small")?.textContent ?? "";
-    if (value === "-") return;
-    list.append(made("dt", head.firstChild.textContent.trim()), made("dd", /\d$/.test(value) ? `${value} ${unit}`.trim() : value));
+  find("row", mark.dataset.exchanger).forEach((row, further) => {
+    const table = row.closest("table");
+    if (further) list.append(Object.assign(made("dt", table.caption.textContent), { className: "part" }));
+    all("thead th", table).forEach((head, column) => {
+      const value = row.cells[column].textContent, unit = head.querySelector("small")?.textContent ?? "";
+      if (value === "-" || (further && !column)) return;
+      list.append(made("dt", head.firstChild.textContent.trim()), made("dd", /\d$/.test(value) ? `${value} ${unit}`.trim() : value));
+    });
   });
-  const profile = find("profile", mark.dataset.exchanger);
+  const [profile] = find("profile", mark.dataset.exchanger);
   const isOwn = profile && (!switcher || profile.closest("[data-scenario]"));
   card.replaceChildren(list, ...(isOwn ? [profile.firstChild.cloneNode(true)] : []));
   card.hidden = false;
@@ -56,7 +60,6 @@ function show(mark, point) {
   card.style.top = `${Math.max(8, Math.min(y, root.clientHeight - card.offsetHeight - 8))}px`;
 }
 
-let shown = null;
 function hide() {
   card.hidden = true;
   shown?.removeAttribute("aria-describedby");
@@ -71,8 +74,7 @@ function onExchanger(type, action, otherwise) {
 }
 
 function goToProfile(mark) {
-  const target = find("profile", mark.dataset.exchanger);
-  target?.focus();
+  find("profile", mark.dataset.exchanger)[0]?.focus();
 }
 
 onExchanger("pointerover", show, hide);
