@@ -2,7 +2,7 @@ import pytest
 
 import eros
 from tests.reference.checker import check
-from tests.reference.odd import odd_case
+from tests.reference.odd import odd_case, put
 from tests.sheets import said, small, write
 
 MATCH = "hot: H, cold: C"
@@ -118,3 +118,23 @@ def test_a_conflict_and_a_missing_value_come_together(tmp_path):
             "Fix 1 of E.duty, F.duty, E.area, F.area, E.hot_out and F.cold_out; or let `eros optimize` choose.",
         ),
     ]
+
+
+@pytest.mark.parametrize("idle_by", ["area", "duty", "constraint"])
+@pytest.mark.parametrize(("seed", "repeated"), [(991, []), (368, ["E1.hot_out", "M1.t_out"])])
+def test_an_idle_exchanger_says_nothing_of_its_flow(tmp_path, seed, repeated, idle_by):
+    """Its balance, flow × enthalpy change = 0, could be taken to drain a branch, or to divide 0 by 0."""
+    case = odd_case(seed, fully_specified=True)
+    duties = {name: case.values[f"{name}.duty"] for name in case.sheet["exchangers"]}
+    for path in repeated:
+        put(case.sheet, path, case.values[path])
+    for name, entry in case.sheet["exchangers"].items():
+        if not duties[name]:
+            entry.pop("area", None), entry.pop("duty", None)
+            if idle_by == "constraint":
+                case.sheet.setdefault("constraints", []).append(f"2 * {name}.duty == 0")
+            else:
+                entry[idle_by] = 0
+    result = eros.simulate(write(tmp_path, case.sheet))
+    assert (result.status, check(case.sheet, result.to_dict())[0]) == ("solved", [])
+    assert {name: row.duty for name, row in result.exchangers.items()} == pytest.approx(duties)

@@ -215,7 +215,7 @@ def _design(rng):
     return Case(sheet, values, flows, enthalpies, cost) if any(duties.values()) else None
 
 
-def _put(sheet, path, spec):
+def put(sheet, path, spec):
     name, *keys = path.split(".", 2)
     node = next(sheet[s][name] for s in ("streams", "exchangers", "splitters", "mixers") if name in sheet[s])
     (node.setdefault(keys[0], {}) if len(keys) > 1 else node)[keys[-1]] = spec
@@ -244,10 +244,10 @@ def _add_targets(rng, case):
 def _fix_everything(rng, case):
     for path, value in case.values.items():
         if ".fractions." in path:
-            _put(case.sheet, path, value)
+            put(case.sheet, path, value)
     for name in case.sheet["exchangers"]:
         key = "area" if rng.random() < 0.6 else "duty"
-        _put(case.sheet, f"{name}.{key}", case.values[f"{name}.{key}"])
+        put(case.sheet, f"{name}.{key}", case.values[f"{name}.{key}"])
     if rng.random() < 0.8:
         for spec in case.sheet["streams"].values():
             spec.pop("t_out", None)
@@ -257,7 +257,7 @@ def _fix_everything(rng, case):
 def _add_specs(rng, case):
     sheet, values = case.sheet, case.values
     for path in rng.sample(list(values), min(rng.choice((0, 1, 2, 4, 6)), len(values))):
-        _put(sheet, path, values[path] if rng.random() < 0.5 else _around(rng, path, values[path]))
+        put(sheet, path, values[path] if rng.random() < 0.5 else _around(rng, path, values[path]))
     for spec in sheet["streams"].values():
         key = "flow" if "flow" in spec else "fcp"
         if rng.random() < 0.15:
