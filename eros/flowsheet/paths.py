@@ -10,7 +10,8 @@ from eros.flowsheet.limits import MAX_DEPTH
 from eros.flowsheet.schema import Flowsheet, UncertaintyEntry
 
 SECTIONS = ("streams", "utilities", "exchangers", "splitters", "mixers")
-HOLD_NAMES = (*SECTIONS, "fractions", "flows", "scenarios", "uncertainty", "set", "components")
+_BRANCHES = ("fractions", "flows")
+HOLD_NAMES = (*SECTIONS, *_BRANCHES, "scenarios", "uncertainty", "set", "components")
 ARROW = re.compile("->|→")
 # What editors make of a typed arrow; the last two are Wingdings, from a word processor. A name may hold these.
 _ANY_ARROW = "(?:[-‐‑–—−=]{0,3} ?>{1,2}|[→⟶➔➜➝➞➡⇒⟹⇨⇾⭢\uf0e0\uf0e8])\ufe0f?"
@@ -33,6 +34,8 @@ def locate(tree: Table, path: str) -> tuple[str, ...] | None:
     is_name = False
     while parts:
         count = _parts_of_name(keys[-1], parts) if is_name else 1
+        if is_name and count == 2 and keys[-1] in _BRANCHES:
+            parts[1] = parts[1].lower()
         keys.append(".".join(parts[:count]) if is_name else parts[0].lower())
         parts, is_name = parts[count:], not is_name and keys[-1] in HOLD_NAMES
     return tuple(keys)
@@ -66,7 +69,7 @@ def _parts_of_name(holder: str, parts: list[str]) -> int:
     """Some names hold dots: those that are paths themselves, and a branch that leads to one side of an exchanger."""
     if holder == "uncertainty" and len(parts) > 1:
         return len(parts) - (parts[-1].lower() in UncertaintyEntry.model_fields)
-    if holder in ("fractions", "flows") and parts[1:2] in (["hot"], ["cold"]):
+    if holder in _BRANCHES and len(parts) > 1 and parts[1].lower() in ("hot", "cold"):
         return 2
     return len(parts) if holder == "set" else 1
 

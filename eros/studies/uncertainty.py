@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eros.findings import Finding, InvalidInput, Place, invalid, suggestion
+from eros.flowsheet.paths import locate, no_such_path
 from eros.flowsheet.read import MAX_FINDINGS, Source, changed
 from eros.flowsheet.schema import Entry, Flowsheet, Range, UncertaintyEntry
-from eros.flowsheet.settings import SECTIONS
 from eros.procedure.pivoting import Array
 
 Flags = NDArray[np.bool_]
@@ -93,7 +93,7 @@ def read_uncertainty(source: Source) -> Uncertainty:
             if entry.availability is not None or any(path in getattr(source.sheet, part) for part in _IN_SERVICE):
                 outages.append(_outage(source.sheet, path, entry, place))
                 continue
-            parameter = _parameter(source.sheet, path, entry, place)
+            parameter = _parameter(source, path, entry, place)
             if (first := parameters.setdefault(parameter.keys, parameter)) is not parameter:
                 message = f"`{path}` is the same input as `{first.path}` ({first.place.brief})."
                 raise invalid("repeated", place, message, "Delete one of them.")
@@ -116,8 +116,8 @@ def _outage(sheet: Flowsheet, name: str, entry: UncertaintyEntry, place: Place) 
     return Outage(name, place, entry.availability)
 
 
-def _parameter(sheet: Flowsheet, path: str, entry: UncertaintyEntry, place: Place) -> Parameter:
-    keys, nominal = _find(sheet, path, place)
+def _parameter(source: Source, path: str, entry: UncertaintyEntry, place: Place) -> Parameter:
+    sheet, (keys, nominal) = source.sheet, _find(source, path, place)
     if (entry.minus, entry.plus, entry.sd) == (None, None, None):
         raise invalid("missing-key", place, f"The uncertainty of {path} is empty.", "Add `minus` and `plus`, or `sd`.")
     key = keys[2] if keys[0] == "splitters" else keys[-2] if keys[-1] in _ENDS else keys[-1]
@@ -140,21 +140,18 @@ def _children(node: object) -> dict[str, Any]:
     return node if isinstance(node, dict) else {}
 
 
-def _find(sheet: Flowsheet, path: str, place: Place) -> tuple[tuple[str, ...], float]:
+def _find(source: Source, path: str, place: Place) -> tuple[tuple[str, ...], float]:
     """The keys that lead to an input, and its stated value."""
-    parts = [part.strip() for part in path.split(".")]
-    parts[:0] = [section for section in SECTIONS if parts[0] in getattr(sheet, section) and parts[1:]][:1]
-    if len(parts) > 4 and parts[0] == "splitters" and parts[4].lower() in ("hot", "cold"):
-        parts[3:5] = [f"{parts[3]}.{parts[4].lower()}"]  # a branch that leads to one side of an exchanger
-    node: Any = sheet
+    if not (parts := locate(source.tree, path)):
+        raise no_such_path(source.tree, path, place)
+    node: Any = source.sheet
     keys: list[str] = []
     for part in parts:
         if node is None:
             break
         children = _children(node)
         if (key := part if part in children else part.lower()) not in children:
-            names: Iterable[str] = [name for section in SECTIONS for name in getattr(sheet, section) if not keys]
-            fix = suggestion(part, [*names, *children]) if children else f"Leave `.{part[:60]}` out."
+            fix = suggestion(part, children) if children else f"Leave `.{part[:60]}` out."
             raise invalid("unknown-path", place, f"The flowsheet has no input `{path[:100]}`.", fix)
         node = children[key]
         keys.append(key)

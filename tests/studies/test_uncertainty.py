@@ -7,7 +7,7 @@ from eros.flowsheet.resolve import resolve
 from eros.studies.operation.figures import Tabulator, figures_of
 from eros.studies.operation.operated import operated
 from eros.studies.uncertainty import read_uncertainty
-from tests.sheets import write
+from tests.sheets import small, write
 
 PLANT = """\
 min_approach: 10
@@ -92,3 +92,12 @@ def test_samples_have_their_distributions_whatever_else_is_uncertain(tmp_path):
     assert abs(np.corrcoef(values.T)[0, 1]) < 0.06
     alone, _ = read_uncertainty(source_with(tmp_path, entries[1])).sample(3, 100, 50)
     assert alone[:, 0].tolist() == values[100:150, 1].tolist()
+
+
+def test_a_path_leads_to_one_input_in_a_setting_and_in_an_uncertainty(tmp_path):
+    streams = {"A": "fcp: 5, t_in: 50, route: [S -> E.cold -> M -> heater -> E.hot, S -> M]"}
+    exchangers = {"E": "hot: A, cold: A", "heater": "hot: steam, cold: A"}
+    path = "Splitters . S.Fractions.E.COLD"
+    rest = f"splitters: {{S: {{fractions: {{E.cold: 0.5}}}}}}\nmixers: [M]\nuncertainty: {{{path}: {{sd: 0.1}}}}"
+    (parameter,) = read_uncertainty(read(write(tmp_path, small(streams, exchangers, rest)), {path: 0.25})).parameters
+    assert (parameter.keys, parameter.nominal) == (("splitters", "S", "fractions", "E.cold"), 0.25)
