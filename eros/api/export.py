@@ -31,7 +31,7 @@ def write_tables(
 def _tables(data: Data) -> tuple[dict[str, Table], str]:
     """The tables by name, and the name of the main one."""
     for name, kind in KINDS.items():
-        if kind.key in data:
+        if kind.key in data and "status" in data:
             tables = {table.name: table for table in import_module(f"eros.export.{name}").tables(data)}
             return tables, next(one for one in kind.tables if one in tables)
     if set(data) != {"eros", "status", "findings"}:

@@ -18,7 +18,7 @@ _NEEDS_QUOTES = re.compile(r'[,;"]|^\s*[\d#]')
 def _field(cell: Cell) -> str:
     """The `csv` module cannot quote one text and not another, so the quoting is done here."""
     if not isinstance(cell, str):
-        return "" if cell is None else repr(cell).removesuffix(".0")
+        return "" if cell is None else str(cell).removesuffix(".0")
     text = printable(cell)
     if _FORMULA.match(text):
         text = f"'{text}"

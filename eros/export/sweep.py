@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from eros.export.table import Column, Data, Table, findings, plain, summary, table_of, unit_of_key, units_of
+from eros.export.table import Cell, Column, Data, Table, findings, summary, unit_of_key, units_of
 from eros.report.results import Cost
 from eros.studies.solving import leaves
 from eros.studies.sweep_text import input_columns
@@ -14,15 +14,17 @@ def tables(data: Data) -> list[Table]:
     rows = data["rows"]
     counts = Counter(row["status"] for row in rows)
     lines = [("cases", data["count"], ""), *((f"{status} cases", count, "") for status, count in counts.items())]
-    numbered = [({"case_number": number, "case": row["name"]}, row) for number, row in enumerate(rows, 1)]
-    labels = ("case_number", "case") if any(row["name"] for row in rows) else ("case_number",)
-    binding = ({**case, "limit": limit} for case, row in numbered for limit in row["active"])
-    own = [{**case, **finding} for case, row in numbered for finding in row["findings"]]
+    main = cases(data)
+    labels, given = main.columns[: main.labels], [cells[: main.labels] for cells in main.rows]
+    binding = [[*inputs, limit] for inputs, row in zip(given, rows) for limit in row["active"]]
+    general = findings(data["findings"])
+    said: list[list[Cell]] = [[*[None] * main.labels, *cells] for cells in general.rows]
+    said += [[*inputs, *cells] for inputs, row in zip(given, rows) for cells in findings(row["findings"]).rows]
     return [
         summary(data, lines),
-        cases(data),
-        table_of("binding", plain(*labels, "limit"), binding),
-        findings([*data["findings"], *own], *labels),
+        main,
+        Table("binding", [*labels, Column("limit")], binding, main.labels),
+        Table("findings", [*labels, *general.columns], said, main.labels),
     ]
 
 

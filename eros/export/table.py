@@ -11,7 +11,7 @@ Line = tuple[str, Cell, str]  # of a summary: the quantity, its value and its un
 
 PER_YEAR, FRACTION = "per year", "fraction"
 _FINDING = ("severity", "code", "where", "message", "fix")
-_WARNINGS = {
+_CAUTIONS = {
     "stopped": "The run was stopped early.",
     "violated": "NOT VALID: see the findings.",
     "infeasible": "NO VALID DESIGN EXISTS: see the findings.",
@@ -76,12 +76,15 @@ def unit_of_key(key: str, units: Units) -> str:
     }.get(key, "")
 
 
-def summary(data: Data, lines: Iterable[Line] = ()) -> Table:
-    """The title and the status, and then those of the lines that have a value."""
+def summary(data: Data, lines: Iterable[Line] = (), caution: str | None = None) -> Table:
+    """The title, the status and what is amiss, and then those of the lines that have a value."""
+    errors, warnings = ([one for one in data["findings"] if one["severity"] == kind] for kind in ("error", "warning"))
     texts = [
         ("title", data.get("title")),
         ("status", data["status"]),
-        ("caution", _WARNINGS.get(data["status"])),
+        ("caution", caution or _CAUTIONS.get(data["status"])),
+        ("first error", errors[0]["message"] if errors else None),
+        ("warnings", f"{len(warnings)}: see the findings." if warnings else None),
         ("units", data.get("units")),
     ]
     every = [*((name, text, "") for name, text in texts), *lines]

@@ -10,7 +10,11 @@ def tables(data: Data) -> list[Table]:
     heat, degrees = units.duty, units.temperature
 
     def by_case(name: str, columns: dict[str, str], records: Callable[[Data], Iterable[Data]]) -> Table:
-        rows = ({"scenario": one, **row} for one, case in (scenarios or {"": data}).items() for row in records(case))
+        rows = (
+            {"scenario": scenario, "result_status": data["status"], **row}
+            for scenario, case in (scenarios or {"": data}).items()
+            for row in records(case)
+        )
         return table_of(name, plain("scenario") | columns if scenarios else columns, rows)
 
     targets = {
@@ -23,7 +27,7 @@ def tables(data: Data) -> list[Table]:
     (whole,), mean = _targets(data), ", yearly mean" * bool(scenarios)
     return [
         summary(data, [(key.replace("_", " ") + mean, whole.get(key), unit) for key, unit in targets.items()]),
-        by_case("targets", targets, _targets),
+        by_case("targets", targets | plain("result_status"), _targets),
         by_case("utilities", plain("utility", "kind") | {"duty": heat, "cost": PER_YEAR}, _utilities),
         by_case("pinches", plain("pinch") | dict.fromkeys(("hot", "cold", "shifted"), degrees), _pinches),
         by_case("cross_pinch", plain("name", "pinch") | {"heat": heat}, _crossings),

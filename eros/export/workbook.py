@@ -20,7 +20,8 @@ from eros.files import write_bytes
 from eros.report.tabular import decimals
 
 MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_384  # that a sheet has room for, below its header
-_WIDEST, _WIDEST_HEADER, _WIDEST_FROZEN = 70, 30, 60  # characters
+_WIDEST, _SHORT_HEADER, _WIDEST_HEADER, _WIDEST_FROZEN = 70, 16, 40, 60  # characters
+_MARGIN = 5  # characters, for the indent and a filter's button
 _LINE = 15  # points
 _ROWS_MEASURED = 2000
 _DIGITS = 5
@@ -69,13 +70,14 @@ def _shared_decimals(cells: Sequence[Cell]) -> int:
 
 def _width(column: Column, cells: Sequence[Cell], least: int | None) -> int:
     widths = (cell_len(c) if isinstance(c, str) else _number_format(c, least)[1] for c in cells if c is not None)
-    header = max(cell_len(column.name), cell_len(column.unit) + 2)
-    return max(min(max(widths, default=0), _WIDEST), min(header, _WIDEST_HEADER)) + 4  # with room for a filter's button
+    if (header := cell_len(column.header)) > _SHORT_HEADER:  # the unit goes on a line of its own
+        header = max(cell_len(column.name), cell_len(column.unit) + 2)
+    return max(min(max(widths, default=0), _WIDEST), min(header, _WIDEST_HEADER), 1) + _MARGIN
 
 
-def _lines(texts: Iterable[Cell], widths: Iterable[int]) -> int:
-    """How many lines a row takes once its texts are wrapped."""
-    return max(-(-cell_len(text) // (width - 4)) if isinstance(text, str) else 1 for text, width in zip(texts, widths))
+def _header_lines(column: Column, width: int) -> int:
+    room = width - _MARGIN
+    return 1 if cell_len(column.header) <= room else -(-cell_len(column.name) // room) + bool(column.unit)
 
 
 def _fill(sheet: Any, table: Table) -> None:
@@ -87,26 +89,24 @@ def _fill(sheet: Any, table: Table) -> None:
         sheet.column_dimensions[get_column_letter(number)].width = width
     frozen = sum(sum(widths[:count]) <= _WIDEST_FROZEN for count in range(1, table.labels + 1))
     sheet.freeze_panes = f"{get_column_letter(frozen + 1)}2"
-    is_summary = table.name == "summary"
-    if not is_summary:
+    if table.name != "summary":
         sheet.auto_filter.ref = f"A1:{get_column_letter(len(widths))}{len(table.rows) + 1}"
     sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = len(widths) <= 24, 0
     sheet.page_setup.orientation, sheet.print_title_rows = "landscape", "1:1"
 
     @cache
-    def style(number_format: str, is_header: bool = False, is_quoted: bool = False) -> Any:
+    def style(number_format: str, side: str, is_header: bool, is_quoted: bool) -> Any:
         """Made once, since openpyxl takes longer to look a style up than to write the cell."""
-        model = WriteOnlyCell(sheet)
+        model: Any = WriteOnlyCell(sheet)
         model.number_format, model.quotePrefix = number_format, is_quoted
-        is_text = number_format == "General"
-        side = "left" if is_text or is_summary else None
-        model.alignment = Alignment(horizontal=side, vertical="top", wrap_text=is_text, indent=is_text or is_summary)
+        indent = 1 if side == "left" else 2  # a filter's button must not cover the end of a header
+        model.alignment = Alignment(side, "top", wrap_text=number_format == "General", indent=indent)
         if is_header:
             model.font = Font(name="Calibri", size=11, bold=True)
             model.fill = PatternFill("solid", fgColor="DDE5EE")
-        return model._style  # type: ignore[attr-defined]
+        return model._style
 
-    def cell(value: Cell, places: int | None, is_header: bool = False) -> Any:
+    def cell(value: Cell, places: int | None, side: str, is_header: bool = False) -> Any:
         if value is None or value == "":
             return None
         made: Any = WriteOnlyCell(sheet)
@@ -114,14 +114,14 @@ def _fill(sheet: Any, table: Table) -> None:
         if isinstance(value, str):
             made.value, made.data_type = _UNSPELT.sub(lambda found: f"_x{ord(found[0]):04X}_", value), "s"
             is_quoted = not value[0].isalpha()  # so that it is still text after someone has edited the cell
-            made._style = copy(style("General", is_header, is_quoted))
+            made._style = copy(style("General", side, is_header, is_quoted))
         else:
-            made.value, made.data_type = repr(value), "n"
-            made._style = copy(style(_number_format(value, places)[0]))
+            made.value, made.data_type = str(value), "n"
+            made._style = copy(style(_number_format(value, places)[0], side, False, False))
         return made
 
-    headers = [column.header for column in table.columns]
-    sheet.row_dimensions[1].height = _LINE * max(_lines(headers, widths), 1) + 3
-    sheet.append([cell(header, None, is_header=True) for header in headers])
+    sides = ["left" if any(isinstance(value, str) for value in cells) else "right" for cells in measured]
+    sheet.row_dimensions[1].height = _LINE * max(map(_header_lines, table.columns, widths)) + 3
+    sheet.append([cell(column.header, None, side, is_header=True) for column, side in zip(table.columns, sides)])
     for row in table.rows:
-        sheet.append(list(map(cell, row, least)))
+        sheet.append(list(map(cell, row, least, sides)))
