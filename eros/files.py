@@ -86,7 +86,7 @@ def write_text(path: str | os.PathLike[str], text: str) -> None:
     try:
         write_bytes(path, text.replace("\n", os.linesep).encode())
     except UnicodeError as problem:
-        unwritten = Unwritten(*_unwritable(path, problem).findings)
+        unwritten = Unwritten(*unwritable(path, problem).findings)
     except InvalidInput as problem:
         unwritten = Unwritten(*problem.findings)
     else:
@@ -114,10 +114,10 @@ def write_bytes(path: str | os.PathLike[str], content: bytes) -> None:
         finally:
             scratch.unlink(missing_ok=True)
     except (OSError, ValueError) as problem:
-        raise _unwritable(path, problem) from None
+        raise unwritable(path, problem) from None
 
 
-def _unwritable(path: str | os.PathLike[str], problem: Exception) -> InvalidInput:
+def unwritable(path: str | os.PathLike[str], problem: Exception) -> InvalidInput:
     message = f"The file cannot be written: {_cause(problem)}."
     is_held = isinstance(problem, PermissionError)  # as on Windows, while a spreadsheet shows the file
     fix = "Close it if it is open, or choose another path." if is_held else "Choose another path."

@@ -4,6 +4,7 @@ import io
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
 from copy import copy
 from functools import cache
 from itertools import product
@@ -16,13 +17,13 @@ from openpyxl.utils import get_column_letter
 from rich.cells import cell_len
 
 from eros.export.table import Cell, Column, Table
-from eros.files import write_bytes
+from eros.files import unwritable, write_bytes
 from eros.report.tabular import decimals
 
 MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_384  # that a sheet has room for, below its header
 _WIDEST, _SHORT_HEADER, _WIDEST_HEADER, _WIDEST_FROZEN = 70, 16, 40, 60  # characters
-_MARGIN = 5  # characters, for the indent and a filter's button
-_LINE = 15  # points
+_MARGIN = 3  # characters, for the indent and for bold type
+_LINE, _MOST_LINES = 15, 27  # points, and how many lines the tallest row holds
 _ROWS_MEASURED = 2000
 _DIGITS = 5
 # What XML cannot hold is spelt _xHHHH_ (ECMA-376, ST_Xstring), and so is the start of text that looks like that.
@@ -33,10 +34,13 @@ def write_workbook(path: str | os.PathLike[str], tables: Iterable[Table]) -> Non
     """A table without rows gets no sheet."""
     book = Workbook(write_only=True)
     book.properties.creator = "eros"
-    for table in tables:
-        for page in _pages(table):
-            _fill(book.create_sheet(page.name), page)
-    book.save(content := io.BytesIO())
+    try:
+        for page in (page for table in tables for page in _pages(table)):
+            with closing(book.create_sheet(page.name)) as sheet:
+                _fill(sheet, page)
+        book.save(content := io.BytesIO())
+    except OSError as problem:  # openpyxl keeps each sheet in a temporary file
+        raise unwritable(path, problem) from None
     write_bytes(path, content.getvalue())
 
 
@@ -89,7 +93,7 @@ def _fill(sheet: Any, table: Table) -> None:
         sheet.column_dimensions[get_column_letter(number)].width = width
     frozen = sum(sum(widths[:count]) <= _WIDEST_FROZEN for count in range(1, table.labels + 1))
     sheet.freeze_panes = f"{get_column_letter(frozen + 1)}2"
-    if table.name != "summary":
+    if has_filters := table.name != "summary":
         sheet.auto_filter.ref = f"A1:{get_column_letter(len(widths))}{len(table.rows) + 1}"
     sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = len(widths) <= 24, 0
     sheet.page_setup.orientation, sheet.print_title_rows = "landscape", "1:1"
@@ -99,8 +103,7 @@ def _fill(sheet: Any, table: Table) -> None:
         """Made once, since openpyxl takes longer to look a style up than to write the cell."""
         model: Any = WriteOnlyCell(sheet)
         model.number_format, model.quotePrefix = number_format, is_quoted
-        indent = 1 if side == "left" else 2  # a filter's button must not cover the end of a header
-        model.alignment = Alignment(side, "top", wrap_text=number_format == "General", indent=indent)
+        model.alignment = Alignment(side, "top", wrap_text=number_format == "General", indent=int(side == "left"))
         if is_header:
             model.font = Font(name="Calibri", size=11, bold=True)
             model.fill = PatternFill("solid", fgColor="DDE5EE")
@@ -120,8 +123,11 @@ def _fill(sheet: Any, table: Table) -> None:
             made._style = copy(style(_number_format(value, places)[0], side, False, False))
         return made
 
-    sides = ["left" if any(isinstance(value, str) for value in cells) else "right" for cells in measured]
-    sheet.row_dimensions[1].height = _LINE * max(map(_header_lines, table.columns, widths)) + 3
+    sides = ["left" if any(value and isinstance(value, str) for value in cells) else "right" for cells in measured]
+    # The filters' buttons get a line of their own, so that they cover no unit.
+    sheet.row_dimensions[1].height = _LINE * (max(map(_header_lines, table.columns, widths)) + has_filters)
     sheet.append([cell(column.header, None, side, is_header=True) for column, side in zip(table.columns, sides)])
-    for row in table.rows:
+    for number, row in enumerate(table.rows, 2):
+        if (longest := max((len(value) for value in row if isinstance(value, str)), default=0)) > _WIDEST:
+            sheet.row_dimensions[number].height = _LINE * min(-(-longest // _WIDEST), _MOST_LINES)
         sheet.append(list(map(cell, row, least, sides)))

@@ -7,7 +7,7 @@ import click
 import eros as api
 from eros.cli.group import eros
 from eros.cli.options import batch_options, export_options, on_flowsheet, settings_from, workers_options
-from eros.cli.output import Exports, batch_progress, checkpointing, finish, reporting
+from eros.cli.output import Exports, batch_progress, checkpointing, finish, reporting, say
 
 _seed = click.option("--seed", type=int, default=0, help="The same seed gives the same result. Default 0.")
 
@@ -55,5 +55,7 @@ def reliability(
         with batch_progress() as progress:
             batch = Batch(progress=progress, **options)
             result = reliability_into(rows, flowsheet, settings_from(sets), count, seed, batch)
+        if rows.table and (count := len(rows.table.rows)) > 10_000:
+            say(f"Writing {count:,} samples to the workbook takes a while.\n", err=True)
         kept = {"sample_table": rows.table}
         finish(result.to_dict(), json_path, lambda: reliability_text(result), exports=exports, for_tables=kept)
