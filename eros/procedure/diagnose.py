@@ -44,8 +44,12 @@ def diagnose(model: Model) -> Diagnosis:
     model = replace(model, limits=limits, repeats=tuple(group[0] for group in groups))
     procedure = _with_specs_held(model)
     looped = {*procedure.tears, *(step.variable for step in procedure.downstream(()).steps)}
-    explicit = generic_point(model)
-    procedure.needed_for(released).run(explicit)
+    explicit, elsewhere = generic_point(model), generic_point(model, 1)
+    for each in (explicit, elsewhere):
+        procedure.needed_for(released).run(each)
+    # A spec may repeat the others only where they have their stated values, as the outlet of a mixer does whose inlets
+    # are equally warm. Once set aside, it moves with the decisions, and no one point can show a conflict.
+    looped |= {v for v in released if abs(explicit[v] - elsewhere[v]) > AGREEMENT * model.scales[v]}
     closed = _closest_solution(stated, procedure) if released & looped else None
 
     conflicts, bands = [], []

@@ -138,3 +138,10 @@ def test_an_idle_exchanger_says_nothing_of_its_flow(tmp_path, seed, repeated, id
     result = eros.simulate(write(tmp_path, case.sheet))
     assert (result.status, check(case.sheet, result.to_dict())[0]) == ("solved", [])
     assert {name: row.duty for name, row in result.exchangers.items()} == pytest.approx(duties)
+
+
+@pytest.mark.parametrize("seed", [7696, 7888])
+def test_a_mixer_of_equally_warm_flows_says_nothing_of_them(tmp_path, seed):
+    case = odd_case(seed)
+    faults, cost = check(case.sheet, eros.optimize(write(tmp_path, case.sheet)).to_dict())
+    assert (faults, cost <= case.cost * (1 + 2e-4)) == ([], True)
