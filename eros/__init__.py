@@ -10,12 +10,14 @@ if TYPE_CHECKING:
     from eros.api.operation import flexibility, reliability
     from eros.api.regress import regress
     from eros.api.report import write_report
+    from eros.api.sensitivity import sensitivity
     from eros.api.sweep import sweep
     from eros.api.tables import import_tables, targets
     from eros.pinch.results import Targets
     from eros.report.results import Check, Explanation, Result
     from eros.studies.operation_results import Flexibility, Reliability
     from eros.studies.results import Regression, Sweep
+    from eros.studies.sensitivity.results import Sensitivity
 
 __version__ = "0.1.0"
 __all__ = [
@@ -27,6 +29,7 @@ __all__ = [
     "Regression",
     "Reliability",
     "Result",
+    "Sensitivity",
     "Sweep",
     "Targets",
     "check",
@@ -36,6 +39,7 @@ __all__ = [
     "optimize",
     "regress",
     "reliability",
+    "sensitivity",
     "simulate",
     "sweep",
     "targets",
@@ -50,12 +54,14 @@ _HOMES = {
     "api.operation": ("flexibility", "reliability"),
     "api.regress": ("regress",),
     "api.report": ("write_report",),
+    "api.sensitivity": ("sensitivity",),
     "api.sweep": ("sweep",),
     "api.tables": ("import_tables", "targets"),
     "pinch.results": ("Targets",),
     "report.results": ("Check", "Explanation", "Result"),
     "studies.operation_results": ("Flexibility", "Reliability"),
     "studies.results": ("Regression", "Sweep"),
+    "studies.sensitivity.results": ("Sensitivity",),
 }
 
 

@@ -13,8 +13,8 @@ BATCH = {"jobs": 1, "scheduler": None, "checkpoint": None, "resume": False, "pro
 
 
 def test_public_names():
-    kinds = "Check Explanation Finding Flexibility InvalidInput Regression Reliability Result Sweep Targets"
-    jobs = "check explain flexibility import_tables optimize regress reliability simulate sweep targets"
+    kinds = "Check Explanation Finding Flexibility InvalidInput Regression Reliability Result Sensitivity Sweep Targets"
+    jobs = "check explain flexibility import_tables optimize regress reliability sensitivity simulate sweep targets"
     jobs += " write_report write_tables"
     assert sorted(eros.__all__) == f"{kinds} {jobs}".split()
     for name in eros.__all__:

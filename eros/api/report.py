@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from eros import __version__
@@ -66,6 +66,13 @@ def write_report(
     choice = _choice(stated, figure, scenario, exchanger)
     results = [result] if isinstance(result, str | os.PathLike | Report) else result or ()
     subject = gathered(stated, map(_loaded, results))
+    if figure == "tornado" and all(study.kind != "sensitivity" for study in subject.studies):
+        from eros.api.sensitivity import sensitivity
+
+        start = subject.design.result if subject.design else None
+        search: dict[str, Any] = {"seed": seed, "time_limit": time_limit, "jobs": jobs, "progress": progress}
+        subject = gathered(stated, [_loaded(sensitivity(flowsheet, settings=settings, start=start, **search))])
+        subject = replace(subject, studies=(subject.studies[0]._replace(cautions=[]),))  # it was not stored
     if not results and _needs_design(stated, figure):
         found = optimize_source(stated.source, seed=seed, time_limit=time_limit, jobs=jobs, progress=progress)
         subject = Subject(stated, read_solution(found.to_dict(), stated, Place(stated.source.file), is_stored=False))

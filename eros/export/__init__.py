@@ -18,6 +18,9 @@ KINDS = {
     "sweep": Kind("rows", ("cases", "summary", "binding", "findings")),
     "flexibility": Kind("critical", ("points", "summary", "binding", "findings")),
     "reliability": Kind("causes", ("samples", "causes", "summary", "findings")),
+    "sensitivity": Kind(
+        "parameters", ("parameters", "summary", "derivatives", "limits", "model", "trials", "findings")
+    ),
     "regression": Kind("cases", ("cases", "summary", "changes", "findings")),
     "targets": Kind(
         "hot_utility",

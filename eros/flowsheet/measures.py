@@ -66,6 +66,11 @@ def input_units(tree: Table, paths: Iterable[str]) -> dict[str, str]:
     return {path: unit(path) for path in paths}
 
 
+def kind_of(tree: Table, path: Location) -> str | None:
+    """What the number at a path measures: one of `quantities.KINDS`."""
+    return _Measures(tree).kind(path)
+
+
 class _Measures:
     def __init__(self, tree: Table) -> None:
         self.tree = tree

@@ -27,4 +27,7 @@ def gathered(stated: Stated, stored: Iterable[tuple[Data, Place]]) -> Subject:
             raise invalid("bad-option", place, message, "Give one design, and any number of studies.")
         else:
             solution = read_solution(data, stated, place)
+    for study in studies:  # a sensitivity brings the design that it is of
+        if not solution and (design := getattr(study.data, "design", None)):
+            solution = read_solution(design, stated, Place(study.file))
     return Subject(stated, solution, tuple(studies))

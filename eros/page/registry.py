@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from eros.findings import Finding, Place
-from eros.page import drawings, studies, study_checks
+from eros.page import drawings, sensitivity, studies, study_checks
 from eros.page.blocks import Block, Fact
 from eros.page.drawings import Choice
 from eros.page.subject import Stated, Subject
@@ -81,5 +81,14 @@ STUDIES = {
         studies.reliability_facts,
         studies.reliability_blocks,
         {"causes": studies.causes_figure},
+    ),
+    "sensitivity": StudyKind(
+        "Sensitivity",
+        "parameters",
+        sensitivity.Stored,
+        sensitivity.check,
+        sensitivity.facts,
+        sensitivity.blocks,
+        {"tornado": sensitivity.figure},
     ),
 }

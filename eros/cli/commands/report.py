@@ -24,7 +24,7 @@ from eros.findings import printable
     "--figure",
     metavar="NAME",
     help="grid (the default), composite, grand-composite, profile, cost, incidence, history, or that of a study, "
-    "such as sweep or causes.",
+    "such as sweep, causes or tornado.",
 )
 @click.option("--exchanger", metavar="NAME", help="The exchanger of --figure profile.")
 @click.option("--scenario", metavar="NAME", help="The scenario of the figure. Default: the first.")
