@@ -1,7 +1,8 @@
 """Whether the specs are too many or too few, and which ones."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from math import inf
+from math import inf, isfinite
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from eros.flowsheet.cases import OUTAGE
 from eros.flowsheet.units import quantity
 from eros.procedure.derive import derive, generic_point, sequence
 from eros.procedure.pivoting import Array, pivots
-from eros.procedure.procedure import Procedure
+from eros.procedure.procedure import NUMERICAL_FAILURES, Procedure
 from eros.structure.dulmage_mendelsohn import Block, partition
 
 _ATTEMPTS = 12
@@ -73,15 +74,22 @@ def _closest_solution(stated: Model, procedure: Procedure) -> Point | None:
     """Of the solutions found with some specs set aside, the one that comes nearest to those specs."""
     model, overdetermined = procedure.model, _with_specs_held(stated)
 
-    def moving(of: Procedure) -> list[int]:
-        return [variable for variable in (*of.decisions, *of.tears) if variable not in of.model.specs]
+    def closes(of: Procedure, point: Point) -> bool:
+        """A step that divides by the trickle in a dry branch magnifies rounding, and Newton's method stops short."""
+        if of.solve(point, [variable for variable in (*of.decisions, *of.tears) if variable not in of.model.specs]):
+            return True
+        with suppress(*NUMERICAL_FAILURES):
+            of.run(point)
+            return isfinite(sum(point)) and bool(np.abs(of.errors(point)).max(initial=0.0) <= AGREEMENT / 10)
+        return False
 
     best, least = None, inf
     for attempt in range(_ATTEMPTS):
         point = generic_point(stated, attempt, spread=1.0 + attempt // 2)
-        if attempt % 2:  # a least-squares fit to every spec leads to the solution that the user had in mind
-            overdetermined.solve(point, moving(overdetermined))
-        if procedure.solve(point, moving(procedure)):
+        # A least-squares fit to every spec leads to the solution that the user had in mind, or is that solution.
+        if attempt % 2 and closes(overdetermined, point):
+            return point
+        if closes(procedure, point):
             miss = max(-spec.slack(point) / model.scales[spec.variable] for spec in model.repeats)
             if miss <= AGREEMENT:
                 return point

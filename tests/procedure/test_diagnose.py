@@ -145,3 +145,10 @@ def test_a_mixer_of_equally_warm_flows_says_nothing_of_them(tmp_path, seed):
     case = odd_case(seed)
     faults, cost = check(case.sheet, eros.optimize(write(tmp_path, case.sheet)).to_dict())
     assert (faults, cost <= case.cost * (1 + 2e-4)) == ([], True)
+
+
+@pytest.mark.parametrize(("seed", "stream"), [(1381, "B"), (2614, "D")])
+def test_a_repeated_spec_beside_a_loop_through_a_dry_branch(tmp_path, seed, stream):
+    case = odd_case(seed, fully_specified=True)
+    put(case.sheet, f"{stream}.t_out", case.values[f"{stream}.t_out"])
+    assert eros.check(write(tmp_path, case.sheet)).degrees_of_freedom == 0
