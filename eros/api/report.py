@@ -2,15 +2,18 @@
 
 import os
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 from eros import __version__
 from eros.api import FilePath, Settings
-from eros.api.design import check_search, optimize_source
-from eros.files import obstacle, write_text
+from eros.api.design import check_search, optimize_source, simulate
+from eros.figures.svg import with_banner
+from eros.files import obstacle, write_bytes
 from eros.findings import Finding, InvalidInput, Place, invalid, listing, suggestion
 from eros.flowsheet.read import read
+from eros.page.answer import status_line
 from eros.page.drawings import Choice, NothingToDraw
 from eros.page.gather import gathered
 from eros.page.registry import FIGURES, STUDIES
@@ -75,6 +78,9 @@ def write_report(
         subject = replace(subject, studies=(subject.studies[0]._replace(cautions=[]),))  # it was not stored
     if not results and _needs_design(stated, figure):
         found = optimize_source(stated.source, seed=seed, time_limit=time_limit, jobs=jobs, progress=progress)
+        if found.status == "infeasible" and not stated.posed.whole.decisions:
+            with suppress(InvalidInput):  # the one solution shows best where it breaks a limit
+                found = rated if (rated := simulate(flowsheet, settings=settings)).status == "violated" else found
         subject = Subject(stated, read_solution(found.to_dict(), stated, Place(stated.source.file), is_stored=False))
     status, findings = _status(subject), all_findings(subject)
     data = subject.solution.data if subject.solution else {}
@@ -91,7 +97,7 @@ def write_report(
             if status in ("infeasible", "failed"):
                 return Written(status, None, findings, data)
             raise
-    write_text(output, text + "\n")
+    write_bytes(output, f"{text.rstrip()}\n".encode())
     return Written(status, os.fspath(output), findings, data)
 
 
@@ -163,7 +169,9 @@ def _status(subject: Subject) -> Status:
 
 def _drawing(subject: Subject, figure: str, choice: Choice) -> str:
     if figure in FIGURES:
-        return FIGURES[figure].draw(subject, choice)
+        drawing = FIGURES[figure].draw(subject, choice)
+        is_broken = FIGURES[figure].needs == "design" and _status(subject) == "violated"
+        return with_banner(drawing, status_line(subject).text) if is_broken else drawing
     name = _STUDY_OF[figure]
     if len(found := [study for study in subject.studies if study.kind == name]) != 1:
         fix = f"Run `eros {name}` with --json PATH, and give that one file as --result."

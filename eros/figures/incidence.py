@@ -73,18 +73,16 @@ def _shades(explanation: Explanation) -> str:
 
 
 def _marks(explanation: Explanation, cell: float) -> str:
-    """In units of a cell. Each mark is a line of no length, which its cap makes a dot or a square."""
+    """In units of a cell. A dot is a very short line with round caps."""
     column = {name: at for at, name in enumerate(explanation.variables)}
+    dot, side = (round(max(size, 2 / cell), 2) for size in (0.45, 0.7))  # large enough to be seen in any matrix
     found, used = [], []
     for row, (step, held) in enumerate(zip(explanation.steps, explanation.incidence)):
-        own = column.get(step.variable)
-        found += [f"M{own}.5 {row}.5h0"] * (own is not None)
-        used += [f"M{at}.5 {row}.5h0" for at in held if at != own]
-    least = 2 / cell  # so that a mark can be seen in any matrix
-    dots = element("path", d="".join(used), stroke=COLD, stroke_width=f"{max(0.45, least):.3g}", stroke_linecap="round")
-    return dots + element(
-        "path", d="".join(found), stroke=INK, stroke_width=f"{max(0.7, least):.3g}", stroke_linecap="square"
-    )
+        if (own := column.get(step.variable)) is not None:
+            found.append(f"M{own + (1 - side) / 2:g} {row + (1 - side) / 2:g}h{side}v{side}h-{side}z")
+        used += [f"M{at}.5 {row}.5h.01" for at in held if at != own]
+    dots = element("path", d="".join(used), stroke=COLD, stroke_width=str(dot), stroke_linecap="round")
+    return dots + element("path", d="".join(found))
 
 
 def _names(explanation: Explanation, plot: Box, room: float) -> str:

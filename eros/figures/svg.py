@@ -113,5 +113,17 @@ def document(title: str, width: float, height: float, parts: Sequence[str]) -> s
     )
 
 
+def size_of(drawing: str) -> tuple[float, float]:
+    *_, width, height = drawing.partition('viewBox="')[2].partition('"')[0].split()
+    return float(width), float(height)
+
+
+def with_banner(drawing: str, words: str) -> str:
+    """A drawing under a line that must not get lost when it is passed on."""
+    width, height = size_of(drawing)
+    parts = [text(8, 20, words, fill=HOT, font_weight="bold"), element("g", drawing, transform="translate(0 28)")]
+    return document(words, max(width, 1.2 * text_width(words) + 16), height + 28, parts)
+
+
 def titled(title: str, scenario: str | None) -> str:
     return title if scenario is None else f"{title}, scenario {scenario}"

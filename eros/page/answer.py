@@ -1,14 +1,14 @@
 """The top of the page: the cost, the utilities against their targets, what binds, and the warnings."""
 
 from collections.abc import Iterator
-from math import isfinite
+from math import floor, isfinite
 
 from eros.findings import Finding, listing
 from eros.page.blocks import Block, Bullets, Fact, Facts, Listing, Messages, Paragraph
 from eros.page.subject import Certificate, Solution, Subject
 from eros.report.design_tables import binding_limits
 from eros.report.results import Result
-from eros.report.tabular import Cell, Table, numbers
+from eros.report.tabular import Cell, Table, decimals, numbers
 
 _STATUSES = {
     "solved": "Solved: the design keeps every limit.",
@@ -18,10 +18,11 @@ _STATUSES = {
     "failed": "Failed: no design was found, and it is not proved that there is none.",
 }
 _VERDICTS = {
-    "global": "proved the cheapest, to within the gap",
-    "local": "a local optimum; a cheaper design is not ruled out",
-    "open": "not proved the cheapest",
+    "global": "no design is cheaper than {} by more than the gap asked for",
+    "local": "{} is taken for a local optimum only",
+    "open": "it is not settled whether {} is the cheapest",
 }
+_DRY = " is zero."  # how a result says that a branch has no flow
 _SIDES = ("hot", "cold")
 
 
@@ -37,7 +38,8 @@ def status_line(subject: Subject) -> Paragraph:
 def headline_facts(subject: Subject) -> Iterator[Fact]:
     if design := subject.design:
         yield from _cost(design.result)
-        yield from _certificate(design.certificate) if design.certificate else ()
+    if subject.solution and subject.solution.certificate:
+        yield from _certificate(subject.solution.certificate)
     yield from filter(None, (_utility(subject, side) for side in _SIDES))
     if design:
         yield from _area(design.result, subject.stated.units.area)
@@ -50,12 +52,18 @@ def _cost(result: Result) -> Iterator[Fact]:
 
 
 def _certificate(certificate: Certificate) -> Iterator[Fact]:
-    bound, gap, verdict = certificate
-    remark = "none was found" if bound is None else "no design costs less"
-    yield Fact("lower_bound", "Lower bound", numbers([bound], 5)[0], "", remark)
+    bound, gap, verdict, start_cost = certificate
+    if bound is None:
+        yield Fact("lower_bound", "Lower bound", "none")
+    else:
+        scale = 10 ** decimals(bound, 5)  # rounding must not raise a bound
+        yield Fact(
+            "lower_bound", "Lower bound", numbers([floor(bound * scale) / scale], 5)[0], "", "no design costs less"
+        )
     if gap is not None:
-        yield Fact("gap", "Gap", numbers([100 * gap], 3)[0], "%", "between the cost and the bound")
-    yield Fact("verdict", "Verdict", verdict, "", _VERDICTS[verdict])
+        yield Fact("gap", "Gap", f"{100 * gap:.3g}", "%", "from the cost down to the bound")
+    subject = "this design" if start_cost is None else f"the start (cost {numbers([start_cost], 5)[0]})"
+    yield Fact("verdict", "Verdict", verdict, "", _VERDICTS[verdict].format(subject))
 
 
 def _use(subject: Subject, scenario: str | None, side: str) -> tuple[float | None, float | None]:
@@ -78,7 +86,7 @@ def _utility(subject: Subject, side: str) -> Fact | None:
         return Fact(f"{side}_target", f"{label} target{mean}", numbers([target], 4)[0], unit, "by pinch analysis")
     drawn, least, excess = numbers([used, target, abs(used - target)], 4)
     is_open = any(one.code == "open-value" for analysis in subject.analyses.values() for one in analysis.findings)
-    basis = "; the target takes open values from this design" * is_open
+    basis = ", for this design's free values" * is_open
     if abs(used - target) <= 1e-5 * max(used, target) + 1e-9:
         return Fact(f"{side}_utility", label + mean, drawn, unit, "on its pinch target" + basis)
     share = f" ({100 * abs(used - target) / target:,.1f} %)" if target else ""
@@ -113,19 +121,24 @@ def answer(subject: Subject, facts: list[Fact], findings: list[Finding]) -> Iter
 
 
 def _binding(design: Solution) -> Iterator[str]:
-    """What holds in every scenario is said once."""
+    """What holds in every scenario is said once. Idle exchangers and dry branches come last, in a line each."""
     result = design.result
     cases = {name: binding_limits(case) for name, case in result.scenarios.items()} or {"": binding_limits(result)}
     scenarios: dict[str, list[str]] = {}
     for name, limits in cases.items():
         for limit in limits:
             scenarios.setdefault(limit, []).append(name)
-    for limit, names in scenarios.items():
+    dry = [limit for limit, names in scenarios.items() if limit.endswith(_DRY) and len(names) == len(cases)]
+    for limit, names in sorted(scenarios.items(), key=lambda item: item[0].endswith(_DRY)):
+        if limit in dry:
+            continue
         where = "every scenario" if len(names) == len(cases) else f"scenario{'s' * (len(names) > 1)} {listing(names)}"
         yield f"In {where}: {limit}" if result.scenarios else limit
     rows = [case.exchangers for case in result.scenarios.values()] or [result.exchangers]
-    if idle := [name for name in rows[0] if not any(own[name].duty for own in rows)]:
-        yield f"Idle{' in every scenario' * bool(result.scenarios)}: {listing(idle)}."
+    idle = [name for name in rows[0] if not any(own[name].duty for own in rows)]
+    for state, names in (("Idle", idle), ("No flow", [limit.removesuffix(_DRY) for limit in dry])):
+        if names:
+            yield f"{state}{' in every scenario' * bool(result.scenarios)}: {listing(names, most=40)}."
 
 
 def _scenarios(subject: Subject, result: Result) -> Table:

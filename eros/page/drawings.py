@@ -98,6 +98,6 @@ def incidence(subject: Subject, choice: Choice) -> str:
 
 def history(subject: Subject, _: Choice) -> str:
     stats = _design(subject).result.stats
-    if not stats["history"]:
+    if not stats.get("history"):
         raise nothing("the result has no history of a search", "`eros optimize` records one.")
-    return search_history(stats["history"], stats["evaluations"])
+    return search_history(stats["history"], stats.get("evaluations", 0))

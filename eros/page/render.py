@@ -1,10 +1,12 @@
 """The page as one HTML file."""
 
 import os
+from functools import cache
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 
+from eros.figures.svg import size_of
 from eros.findings import printable
 from eros.page.sections import sections
 from eros.page.subject import Subject
@@ -12,16 +14,12 @@ from eros.report.tabular import columns
 
 
 def _as_text(value: object) -> object:
+    """Control characters are spelled out, as on a terminal. Markup has been through this already."""
     return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
 
 
-def _width(drawing: str) -> float:
-    """Of an SVG, in pixels."""
-    return float(drawing.partition('viewBox="')[2].partition('"')[0].split()[2])
-
-
-def page_html(subject: Subject, settings: list[str], version: str) -> str:
-    """`settings` are the --set options, as they were typed."""
+@cache
+def _template() -> Template:
     environment = Environment(
         loader=PackageLoader("eros.page", "template"),
         autoescape=True,
@@ -30,9 +28,14 @@ def page_html(subject: Subject, settings: list[str], version: str) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals |= {"columns": columns, "zip": zip, "width": _width, "kind": lambda block: type(block).__name__}
+    helpers = {"columns": columns, "zip": zip, "size_of": size_of, "kind": lambda block: type(block).__name__}
+    return environment.get_template("page.html", globals=helpers)
+
+
+def page_html(subject: Subject, settings: list[str], version: str) -> str:
+    """`settings` are the --set options, as they were typed."""
     source, solution = subject.stated.source, subject.solution
-    return environment.get_template("page.html").render(
+    return _template().render(
         title=" ".join(source.sheet.title.split()) or os.path.basename(source.file),
         file=source.file,
         settings=settings,

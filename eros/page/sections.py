@@ -15,7 +15,9 @@ from eros.page.subject import Subject
 from eros.pinch.text import cross_pinch_heat, target_lines, utility_targets
 from eros.report import design_tables as tables
 from eros.report.results import Result
+from eros.report.tabular import Table
 
+_MOST_CROSSINGS = 10
 _MOST_PROFILES = 600  # with more, each exchanger has one profile, from the scenario that sets its area
 
 
@@ -55,7 +57,7 @@ def sections(subject: Subject) -> Iterator[Section]:
         yield Section("Equipment and cost" if result.scenarios else "Cost", blocks)
     yield from _studies(subject)
     yield from _profiles(subject, result)
-    shown = [drawings.history] * (len(result.stats["history"]) > 1) + [drawings.incidence]
+    shown = [drawings.history] * (len(result.stats.get("history", ())) > 1) + [drawings.incidence]
     if figures := _drawn(subject, Choice(scenarios[0]), *shown):
         yield Section("How it was solved", [Figures(figures)])
 
@@ -83,11 +85,20 @@ def _targets(subject: Subject, scenario: str | None) -> Iterator[Block]:
         yield Figures(_drawn(subject, Choice(scenario), drawings.composite, drawings.grand_composite))
         yield Bullets("Targets", target_lines(targets, units))
         yield Listing("Utilities at the targets", utility_targets(targets, units))
-        yield Listing("Why the network uses more", cross_pinch_heat(targets, units))
+        yield Listing("Where the network misses them", _largest(cross_pinch_heat(targets, units)))
     if subject.stated.has_network:
         yield Messages(
             "About these targets" if targets else "Why there are no targets", list(map(_as_remark, findings))
         )
+
+
+def _largest(table: Table) -> Table:
+    """The rows with the most heat first, and the sum of the rest."""
+    rows = sorted(table.rows, key=lambda row: -max(abs(float(heat or 0)) for heat in row[1:]))
+    if len(rows) > _MOST_CROSSINGS + 1:
+        _, *heats = zip(*rows[_MOST_CROSSINGS:])
+        rows[_MOST_CROSSINGS:] = [[f"{len(rows) - _MOST_CROSSINGS} others", *map(sum, heats)]]
+    return Table(table.headers, rows)
 
 
 def _tables(subject: Subject, result: Result, scenario: str | None) -> Iterator[Block]:

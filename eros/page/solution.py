@@ -13,7 +13,7 @@ from eros.findings import Finding, Place, listing, warning
 from eros.flowsheet.cases import naming
 from eros.flowsheet.network import Link, Stream
 from eros.flowsheet.units import quantity
-from eros.page.stored import Data, check_names, check_origin, damaged, foreign, parsed
+from eros.page.stored import FINITE, Data, check_names, check_origin, damaged, foreign, parsed, unchecked
 from eros.page.subject import Certificate, Solution, Stated
 from eros.pinch.design import Design, State
 from eros.procedure.procedure import NUMERICAL_FAILURES
@@ -28,11 +28,15 @@ _COMPARED = ("segments", "exchangers", "streams", "utilities", "scenarios", "equ
 _DERIVED = ("active", "binding", "sized_by", "bypass")
 
 
-class _Duty(BaseModel):
+class _Stored(BaseModel):
+    model_config = FINITE
+
+
+class _Duty(_Stored):
     duty: float
 
 
-class _Segment(BaseModel):
+class _Segment(_Stored):
     stream: str
     source: str = Field(alias="from")
     to: str
@@ -41,17 +45,17 @@ class _Segment(BaseModel):
     vapor_fraction: float | None = None
 
 
-class _Case(BaseModel):
+class _Case(_Stored):
     exchangers: dict[str, _Duty]
     segments: list[_Segment]
 
 
-class _Stats(BaseModel, extra="allow"):
+class _Stats(_Stored, extra="allow"):
     evaluations: int = 0
     history: list[tuple[int, float]] = []
 
 
-class _Header(BaseModel):
+class _Header(_Stored):
     status: Literal["solved", "stopped", "violated", "infeasible", "failed"]
     findings: list[Finding] = []
     stats: _Stats = _Stats()
@@ -59,6 +63,7 @@ class _Header(BaseModel):
     scenarios: dict[str, object] = {}
     lower_bound: float | None = None
     gap: float | None = None
+    start_cost: float | None = None
     verdict: Literal["global", "local", "open"] | None = None
 
 
@@ -70,13 +75,18 @@ class _Difference(NamedTuple):
 
 def read_solution(data: Data, stated: Stated, place: Place, is_stored: bool = True) -> Solution:
     header, file = parsed(_Header, data, place), place.source if is_stored else None
-    findings, stats = [*check_origin(data, stated, place), *header.findings], header.stats.model_dump()
+    findings, stats = (
+        [*check_origin(data, stated, place), *header.findings],
+        header.stats.model_dump(exclude_unset=True),
+    )
+    certificate = header.verdict and Certificate(header.lower_bound, header.gap, header.verdict, header.start_cost)
     if not stated.has_network:
         raise foreign(place, "the flowsheet has no network")
     if header.status in ("infeasible", "failed"):
         message = "The result holds no design, so it cannot be checked against the flowsheet as it is now."
         findings += [warning("unchecked", place, message, "Leave out --result to solve it again.")] * is_stored
-        return Solution(Result(header.status, stated.units.name, stated.source.sheet.title, findings=findings), file)
+        result = Result(header.status, stated.units.name, stated.source.sheet.title, findings=findings, stats=stats)
+        return Solution(result, file, certificate=certificate)
     check_names(header.scenarios, stated.source.sheet.scenarios, "scenarios", place)
     posed, point = stated.posed, list[float]()
     for name, case in zip(stated.cases, posed.cases):
@@ -104,7 +114,9 @@ def read_solution(data: Data, stated: Stated, place: Place, is_stored: bool = Tr
         message = f"The result was made with other limits: it and the flowsheet differ on {listing(moved, most=4)}."
         fix = "Its design is still valid, but may not be the cheapest. Optimise again."
         findings.insert(0, warning("result-differs", place, message, fix))
-        header.verdict = None  # a bound for other limits is no bound for these
+        certificate = None  # a bound for other limits is no bound for these
+    if certificate:
+        findings.append(unchecked(place, "The bound of `certify`", "Its design fits the flowsheet"))
     said = {(finding.code, finding.message) for finding in findings}
     findings += [finding for finding in result.findings if (finding.code, finding.message) not in said]
     solved = [(name, case.model, own.point) for name, case, own in zip(stated.cases, posed.cases, cases)]
@@ -113,7 +125,7 @@ def read_solution(data: Data, stated: Stated, place: Place, is_stored: bool = Tr
         file,
         {name: {key: ports_of(unit, at) for key, unit in own.units.items()} for name, own, at in solved},
         {name: _states(own, at) for name, own, at in solved if design.is_valid},
-        header.verdict and Certificate(header.lower_bound, header.gap, header.verdict),
+        certificate,
     )
 
 
@@ -175,10 +187,11 @@ def _compare(theirs: Data, ours: Data, place: Place) -> None:
     """Every number that the result states must be the recomputed one. It need not state them all."""
     if not isinstance(theirs.get("cost"), dict):
         raise damaged(place, "`cost` is missing")
-    for key in _COMPARED:
-        for path, stored, found in (
-            _differences(theirs.get(key), ours.get(key), key) if key in theirs.keys() & ours else ()
-        ):
+    stated = {key: theirs[key] for key in _COMPARED if key in theirs and key in ours}
+    for key, part in stated.items():
+        for path, stored, found in _differences(part, ours[key], key):
+            if None not in (stored, found) and isinstance(stored, int | float) != isinstance(found, int | float):
+                raise damaged(place, f"`{path}` has the wrong kind of value")
             said, given = (quantity(v) if isinstance(v, int | float) else _brief(v) for v in (stored, found))
             raise foreign(place, f"{path} is {said} in it, but {given} by the flowsheet")
 

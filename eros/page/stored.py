@@ -1,10 +1,11 @@
 """Reading the JSON of another command, and saying where it is damaged or belongs to another flowsheet."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import replace
-from typing import Any, TypeVar
+from functools import cache
+from typing import Any, TypeVar, cast
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from eros.findings import Finding, InvalidInput, Place, invalid, listing, warning
 from eros.page.subject import Stated
@@ -15,6 +16,7 @@ T = TypeVar("T")
 
 WRITE_AGAIN = "Give --result the JSON that a command such as `eros optimize --json` wrote for this flowsheet."
 _LARGEST = 1e100
+FINITE = ConfigDict(allow_inf_nan=False)
 
 
 def load(place: Place) -> Data:
@@ -36,6 +38,11 @@ def damaged(place: Place, what: str) -> InvalidInput:
     return invalid("bad-result", place, f"This result is damaged: {what}.", WRITE_AGAIN)
 
 
+def unchecked(place: Place, subject: str, checked: str) -> Finding:
+    message = f"{subject} is shown as it was stored, and was not worked out again. {checked}."
+    return Finding("unchecked", "note", str(place), message, "Run it again if the flowsheet has changed since.")
+
+
 def check_origin(data: Data, stated: Stated, place: Place) -> list[Finding]:
     """Refuse a newer format and other units. Another title is only a warning."""
     check_header({"eros": data.get("eros")}, stated.units.name, place)
@@ -54,13 +61,19 @@ def check_names(theirs: Collection[str], ours: Collection[str], things: str, pla
         raise foreign(place, f"its {things} do not include {listing(lacking, 'or', most=6)}")
 
 
+@cache
+def _adapter(kind: Any) -> TypeAdapter[Any]:
+    """Of a tuple that holds one, since a dataclass takes no settings of its own."""
+    return TypeAdapter(tuple[kind], config=FINITE)
+
+
 def parsed(kind: type[T], data: object, place: Place, key: str = "") -> T:
     """The JSON as the type that wrote it. `key` is where `data` stands in the file."""
     try:
-        found = TypeAdapter(kind).validate_python(data)
+        found: T = _adapter(cast(Hashable, kind)).validate_python((data,))[0]
     except ValidationError as problem:
         fault = problem.errors()[0]
-        path = ".".join(filter(None, [key, *map(str, fault["loc"])]))[:200]
+        path = ".".join(filter(None, [key, *map(str, fault["loc"][1:])]))[:200]
         cause = "is missing" if fault["type"].startswith("missing") else "has the wrong kind of value"
         raise damaged(place, f"`{path}` {cause}") from None
     return found

@@ -31,7 +31,7 @@ def targets_blocks(targets: Targets, stated: Stated) -> Iterator[Block]:
             hot, cold = numbers([use.hot_utility, use.cold_utility], 5)
             line = f"Its design uses {hot} {stated.units.duty} of hot and {cold} {stated.units.duty} of cold utility."
             yield Bullets(f"Scenario {name}" if name else "Targets", [*target_lines(case, stated.units), line])
-            yield Listing("Why the network uses more", cross_pinch_heat(case, stated.units))
+            yield Listing("Where the network misses them", cross_pinch_heat(case, stated.units))
 
 
 def sweep_facts(sweep: Sweep) -> Iterator[Fact]:

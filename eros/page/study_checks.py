@@ -11,7 +11,7 @@ from eros.flowsheet.cases import Case, operating_cases
 from eros.flowsheet.network import Network
 from eros.flowsheet.read import changed
 from eros.flowsheet.units import quantity
-from eros.page.stored import check_names, damaged, foreign, parsed
+from eros.page.stored import check_names, damaged, foreign, parsed, unchecked
 from eros.page.subject import Stated
 from eros.pinch.results import Targets
 from eros.studies.operation_results import Flexibility, Reliability
@@ -19,11 +19,6 @@ from eros.studies.results import Row, Sweep
 from eros.studies.uncertainty import read_uncertainty
 
 _ROWS_CHECKED = 5
-
-
-def _unchecked(place: Place, command: str, checked: str) -> Finding:
-    message = f"The result of `{command}` is shown as it was stored. {checked}, but it was not worked out again."
-    return Finding("unchecked", "note", str(place), message, "Run it again if the flowsheet has changed since.")
 
 
 def _check_same(path: str, theirs: float, ours: float, place: Place, scale: float = 0.0) -> None:
@@ -46,7 +41,7 @@ def check_targets(targets: Targets, stated: Stated, place: Place) -> Iterator[Fi
         if len(curves[0]) != len(curves[1]) or not np.allclose(*curves, rtol=1e-4, atol=1e-4):
             raise foreign(place, "the flowsheet's streams give another grand composite curve")
     if is_open or any(case.network for case in (targets, *targets.scenarios.values())):
-        yield _unchecked(place, "targets", "Its units fit the flowsheet")
+        yield unchecked(place, "The result of `targets`", "Its units fit the flowsheet")
 
 
 def check_sweep(sweep: Sweep, stated: Stated, place: Place) -> Iterator[Finding]:
@@ -60,8 +55,10 @@ def check_sweep(sweep: Sweep, stated: Stated, place: Place) -> Iterator[Finding]
             cause = problem.findings[0].message.removesuffix(".")
             raise foreign(place, f"the inputs of its case {number} do not fit. {cause}") from None
         _check_row(row, cases, place, f"in case {number}, ")
-    yield _unchecked(
-        place, "sweep", "Its names, balances and prices fit the flowsheet" if designs else "It has no design"
+    yield unchecked(
+        place,
+        "The result of `sweep`",
+        "Its names, balances and prices fit the flowsheet" if designs else "Its units fit the flowsheet",
     )
 
 
@@ -127,7 +124,7 @@ def check_flexibility(study: Flexibility, stated: Stated, place: Place) -> Itera
     for path, value in ours.items():
         _check_same(path, study.nominal[path], value, place)
     _check_limits(study.limiting, stated, place)
-    yield _unchecked(place, "flexibility", "Its names and uncertain inputs fit the flowsheet")
+    yield unchecked(place, "The result of `flexibility`", "Its names and uncertain inputs fit the flowsheet")
 
 
 def check_reliability(study: Reliability, stated: Stated, place: Place) -> Iterator[Finding]:
@@ -146,4 +143,4 @@ def check_reliability(study: Reliability, stated: Stated, place: Place) -> Itera
         if cause.kind == "outage" and cause.cause not in outages:
             raise foreign(place, f"it has {cause.cause} out of service, which has no `availability` here")
         _check_limits(cause.limits, stated, place)
-    yield _unchecked(place, "reliability", "Its names fit the flowsheet")
+    yield unchecked(place, "The result of `reliability`", "Its names fit the flowsheet")

@@ -17,9 +17,12 @@ from eros.report.results import Result
 
 
 class Certificate(NamedTuple):
+    """What `certify` adds to a result. With a `start_cost`, the verdict is on the start, and not on the design."""
+
     lower_bound: float | None
     gap: float | None
     verdict: str
+    start_cost: float | None
 
 
 @dataclass(frozen=True)
