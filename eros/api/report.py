@@ -69,19 +69,11 @@ def write_report(
     choice = _choice(stated, figure, scenario, exchanger)
     results = [result] if isinstance(result, str | os.PathLike | Report) else result or ()
     subject = gathered(stated, map(_loaded, results))
+    search: dict[str, Any] = {"seed": seed, "time_limit": time_limit, "jobs": jobs, "progress": progress}
     if figure == "tornado" and all(study.kind != "sensitivity" for study in subject.studies):
-        from eros.api.sensitivity import sensitivity
-
-        start = subject.design.result if subject.design else None
-        search: dict[str, Any] = {"seed": seed, "time_limit": time_limit, "jobs": jobs, "progress": progress}
-        subject = gathered(stated, [_loaded(sensitivity(flowsheet, settings=settings, start=start, **search))])
-        subject = replace(subject, studies=(subject.studies[0]._replace(cautions=[]),))  # it was not stored
-    if not results and _needs_design(stated, figure):
-        found = optimize_source(stated.source, seed=seed, time_limit=time_limit, jobs=jobs, progress=progress)
-        if found.status == "infeasible" and not stated.posed.whole.decisions:
-            with suppress(InvalidInput):  # the one solution shows best where it breaks a limit
-                found = rated if (rated := simulate(flowsheet, settings=settings)).status == "violated" else found
-        subject = Subject(stated, read_solution(found.to_dict(), stated, Place(stated.source.file), is_stored=False))
+        subject = _with_sensitivity(subject, settings, search)
+    elif not results and _needs_design(stated, figure):
+        subject = _solved(stated, settings, search)
     status, findings = _status(subject), all_findings(subject)
     data = subject.solution.data if subject.solution else {}
     if subject.solution and subject.solution.certificate:
@@ -99,6 +91,22 @@ def write_report(
             raise
     write_bytes(output, f"{text.rstrip()}\n".encode())
     return Written(status, os.fspath(output), findings, data)
+
+
+def _solved(stated: Stated, settings: Settings, search: dict[str, Any]) -> Subject:
+    found, file = optimize_source(stated.source, **search), stated.source.file
+    if found.status == "infeasible" and not stated.posed.whole.decisions:
+        with suppress(InvalidInput):  # the one solution shows best where it breaks a limit
+            found = rated if (rated := simulate(file, settings=settings)).status == "violated" else found
+    return Subject(stated, read_solution(found.to_dict(), stated, Place(file), is_stored=False))
+
+
+def _with_sensitivity(subject: Subject, settings: Settings, search: dict[str, Any]) -> Subject:
+    from eros.api.sensitivity import sensitivity
+
+    stated, start = subject.stated, subject.design.result if subject.design else None
+    subject = gathered(stated, [_loaded(sensitivity(stated.source.file, settings=settings, start=start, **search))])
+    return replace(subject, studies=(subject.studies[0]._replace(cautions=[]),))  # it was not stored
 
 
 def _wrong(option: str, message: str, fix: str) -> InvalidInput:

@@ -2,19 +2,11 @@
 
 from eros.figures.axes import Axis
 from eros.figures.bars import Bar, bar_chart
-from eros.studies.operation_results import CauseResult, Reliability
+from eros.studies.operation_results import Reliability
+from eros.studies.operation_text import cause_name, percent
 
 _MOST = 15
 _KINDS, _OTHER = ("A limit or an input", "An outage", "Other"), 2
-
-
-def cause_name(cause: CauseResult) -> str:
-    return f"{cause.cause} out of service" if cause.kind == "outage" else cause.cause
-
-
-def percent(share: float, samples: int) -> str:
-    """With decimals enough that one sample never reads as none."""
-    return f"{100 * share:.{max(len(str(samples - 1)) - 2, 1)}f}"
 
 
 def causes(study: Reliability) -> str:

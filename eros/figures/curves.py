@@ -39,19 +39,17 @@ def composite_curves(targets: CaseTargets, units: Units, scenario: str | None = 
         [_utilities(targets, units), recovered if targets.heat_recovery else "No heat can be recovered."],
         [entry for entry, curve in ((("Hot streams", HOT_LINE), hot), (("Cold streams", COLD_LINE), cold)) if curve],
     )
-    low, high, start = chart.up.low, chart.up.high, targets.cold_utility
+    low, high = chart.up.low, chart.up.high
+    start, end = targets.cold_utility, targets.cold_utility + targets.heat_recovery
     if targets.heat_recovery:
-        end = start + targets.heat_recovery
         chart.shade(SHADE, [(start, low), (end, low), (end, high), (start, high)])
     chart.line(HOT_LINE, hot)
     chart.line(COLD_LINE, cold)
     pinches = [(_heat_at(pinch, hot, cold), pinch) for pinch in targets.pinches or ()]
     chart.line(_PINCH, *([(heat, pinch.cold), (heat, pinch.hot)] for heat, pinch in pinches))
-    spans = []
-    if targets.hot_utility:
-        spans.append(((cold[-1][0] - targets.hot_utility, cold[-1][1]), cold[-1], "Hot", HOT))
-    if targets.cold_utility:
-        spans.append((hot[0], (targets.cold_utility, hot[0][1]), "Cold", COLD))
+    coldest, *_, hottest = sorted(temperature for _, temperature in hot + cold)
+    spans = [((end, hottest), (end + targets.hot_utility, hottest), "Hot", HOT)] * bool(targets.hot_utility)
+    spans += [((0.0, coldest), (start, coldest), "Cold", COLD)] * bool(targets.cold_utility)
     _mark_utilities(chart, spans)
     for heat, pinch in pinches[:_LABELLED]:
         words = f"Pinch {quantity(pinch.hot, digits=4)} / {quantity(pinch.cold, units.temperature, 4)}"

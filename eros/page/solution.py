@@ -11,10 +11,11 @@ from eros.equations.model import Model
 from eros.equations.relations import Point
 from eros.findings import Finding, Place, listing, warning
 from eros.flowsheet.cases import naming
-from eros.flowsheet.network import Link, Stream
+from eros.flowsheet.network import Link, Network, Stream
 from eros.flowsheet.units import quantity
 from eros.page.stored import FINITE, Data, check_names, check_origin, damaged, foreign, parsed, unchecked
 from eros.page.subject import Certificate, Solution, Stated
+from eros.physics.curve import Curve
 from eros.pinch.design import Design, State
 from eros.procedure.procedure import NUMERICAL_FAILURES
 from eros.report.design import design_result
@@ -136,6 +137,7 @@ def _point(model: Model, stored: _Case, place: Place) -> Point:
     rows = {(row.stream, Link(row.source, row.to)): row for row in stored.segments}
     check_names({row.stream: None for row in stored.segments}, network.streams, "streams", place)
     values = {unit.duty: stored.exchangers[name].duty for name, unit in model.units.items()}
+    gains = heat_gained(network, {name: row.duty for name, row in stored.exchangers.items()})
     for name, segments in model.segments.items():
         if name in network.absent:
             continue
@@ -144,21 +146,39 @@ def _point(model: Model, stored: _Case, place: Place) -> Point:
         flows = {link: rows[name, link].flow for link in segments}
         values |= {segments[link].flow: flow for link, flow in flows.items()}
         values |= dict(_fractions(model, flows))
-        first = next(link for link in segments if link.source == "in")
-        values[segments[first].enthalpy] = _inlet(network.streams[name], rows[name, first])
+        first, last = (next(link for link in segments if end in link) for end in ("in", "out"))
+        values[segments[first].enthalpy] = _inlet(
+            network.streams[name], rows[name, first], rows[name, last], gains[name]
+        )
     kept = {variable for variable, spec in model.specs.items() if spec.guard is None}
     return [start if variable in kept else values.get(variable, start) for variable, start in enumerate(model.start)]
 
 
-def _inlet(stream: Stream, row: _Segment) -> float:
-    """A temperature alone does not tell how far a stream has boiled."""
-    if stream.curve.two_phase and row.vapor_fraction is not None:
-        bubble, dew = stream.curve.two_phase
-        low, high = stream.curve.enthalpy_range(row.t)
-        if low < high:
-            return bubble + row.vapor_fraction * (dew - bubble)
-    low, high = stream.curve.enthalpy_range(row.t)
-    return low if low == high else next(filter(isfinite, (max(low, stream.inlet.low), high)), 0.0)
+def heat_gained(network: Network, duties: Mapping[str, float]) -> dict[str, float]:
+    """By each stream and utility."""
+    gains = dict.fromkeys([*network.streams, *network.utilities], 0.0)
+    for name, data in network.exchangers.items():
+        gains[data.hot.owner.name] -= duties[name]
+        gains[data.cold.owner.name] += duties[name]
+    return gains
+
+
+def _enthalpies(curve: Curve, row: _Segment) -> tuple[float, float]:
+    """The least and the most that the row allows. A temperature alone does not tell how far a stream has boiled."""
+    low, high = curve.enthalpy_range(row.t)
+    if low < high and curve.two_phase and row.vapor_fraction is not None:
+        bubble, dew = curve.two_phase
+        low = high = bubble + row.vapor_fraction * (dew - bubble)
+    return low, high
+
+
+def _inlet(stream: Stream, first: _Segment, last: _Segment, gained: float) -> float:
+    """Where the inlet's own row leaves it open, the outlet and the heat gained on the way settle it."""
+    low, high = _enthalpies(stream.curve, first)
+    if low < high:
+        by_outlet = _enthalpies(stream.curve, last)[0] - gained / first.flow if first.flow else low
+        low = min(max(low, stream.inlet.low, by_outlet), high)
+    return next(filter(isfinite, (low, high)), 0.0)
 
 
 def _fractions(model: Model, flows: Mapping[Link, float]) -> Iterator[tuple[int, float]]:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from eros.figures.causes import cause_name, causes, percent
+from eros.figures.causes import causes
 from eros.figures.sweep import sweep_curve
 from eros.findings import listing
 from eros.flowsheet.measures import input_units
@@ -16,6 +16,7 @@ from eros.pinch.text import cross_pinch_heat, target_lines
 from eros.report.results import Cost
 from eros.report.tabular import Cell, Table, numbers
 from eros.studies.operation_results import Flexibility, Reliability
+from eros.studies.operation_text import cause_name, percent
 from eros.studies.results import Sweep
 from eros.studies.sweep_text import input_columns
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from eros.findings import Finding, InvalidInput, Place
 from eros.flowsheet.cases import Case, operating_cases
-from eros.flowsheet.network import Network
 from eros.flowsheet.read import changed
 from eros.flowsheet.units import quantity
+from eros.page.solution import heat_gained
 from eros.page.stored import check_names, damaged, foreign, parsed, unchecked
 from eros.page.subject import Stated
 from eros.pinch.results import Targets
@@ -83,7 +83,7 @@ def _check_row(row: Row, cases: list[Case], place: Place, where: str) -> None:
     for name, weight, own in cases:
         case = row._asdict() if name is None else parsed(dict[str, Any], row.scenarios[name], place, "scenarios")
         duties = {unit: _number(case.get("exchangers"), unit, "duty", place) for unit in own.exchangers}
-        for owner, gained in _gains(own, duties).items():
+        for owner, gained in heat_gained(own, duties).items():
             if (stream := own.streams.get(owner)) is None:
                 costs[owner] += weight * abs(gained) * own.utilities[owner].price
             elif all(spec.fixed for spec in (stream.flow, stream.inlet, stream.outlet)):
@@ -96,14 +96,6 @@ def _check_row(row: Row, cases: list[Case], place: Place, where: str) -> None:
         if cost and not data.law.per_zone and network.source.sheet.sizing != "stepped":
             by_law = data.law.charge + data.law.of_area(max(area - data.existing_area, 0.0))
             _check_same(f"{where}the cost of {name}", cost, by_law, place)
-
-
-def _gains(network: Network, duties: dict[str, float]) -> dict[str, float]:
-    gains = dict.fromkeys([*network.streams, *network.utilities], 0.0)
-    for name, data in network.exchangers.items():
-        gains[data.hot.owner.name] -= duties[name]
-        gains[data.cold.owner.name] += duties[name]
-    return gains
 
 
 def _check_limits(limits: list[str], stated: Stated, place: Place) -> None:

@@ -2,7 +2,7 @@
 
 from eros.findings import printable
 from eros.report.tabular import numbers, page, table
-from eros.studies.operation_results import Distribution, Flexibility, Reliability
+from eros.studies.operation_results import CauseResult, Distribution, Flexibility, Reliability
 
 _MOST_CAUSES = 8
 
@@ -33,22 +33,26 @@ def flexibility_text(result: Flexibility) -> str:
     )
 
 
-def _percent(share: float, samples: int) -> str:
+def cause_name(cause: CauseResult) -> str:
+    return f"{cause.cause} out of service" if cause.kind == "outage" else cause.cause
+
+
+def percent(share: float, samples: int) -> str:
     """With decimals enough to tell one sample from none."""
     return f"{100 * share:.{max(len(str(samples - 1)) - 2, 1)}f}"
 
 
 def reliability_text(result: Reliability) -> str:
-    share, low, high = (_percent(value, result.samples) for value in (result.operable, *result.interval))
+    share, low, high = (percent(value, result.samples) for value in (result.operable, *result.interval))
     counts = ", ".join(f"{count:,} {state}" for state, count in result.counts._asdict().items())
     headline = (
         f"Operable in {share} % of the samples: {low} to {high} %, with {100 * result.confidence:g} % confidence."
     )
     headline = "Stopped early. " * (result.status == "stopped") + f"{headline}\nOf {result.samples:,}: {counts}."
     shown, rest = result.causes[:_MOST_CAUSES], result.causes[_MOST_CAUSES:]
-    rows = [(f"{one.cause} out of service" if one.kind == "outage" else one.cause, one.samples) for one in shown]
+    rows = [(cause_name(one), one.samples) for one in shown]
     rows += [(f"{len(rest)} more", sum(one.samples for one in rest))] if rest else []
-    cells = [(name, f"{count:,}", _percent(count / result.samples, result.samples)) for name, count in rows]
+    cells = [(name, f"{count:,}", percent(count / result.samples, result.samples)) for name, count in rows]
     conflicts = "".join(_line(one.message) for one in shown)
     causes = [table(["Main cause", "\nSamples", "Share\n%"], cells), f"In the same order:{conflicts}"] if rows else []
     return page(result.title, headline, *causes, _costs(result.operating_cost))

@@ -7,8 +7,9 @@ import pytest
 
 import eros
 from tests import sheets
-from tests.browser import clipped, overlaps
+from tests.browser import clipped, overlaps, showing
 from tests.cli.running import run
+from tests.flowsheet.samples import write
 from tests.page.pages import OUTAGES, design_of, opened, rounds_to, store
 from tests.reference.generator import generate, with_arrangements
 
@@ -59,10 +60,7 @@ def test_pointing_at_an_exchanger_shows_it_in_the_chosen_scenario(browser, outag
     with opened(browser) as page:
         for name in ("normal", "no_H2"):
             page.select_option("#scenario", name)
-            circle = page.locator("[data-exchanger=E2]:visible circle").first
-            circle.scroll_into_view_if_needed()
-            page.evaluate("new Promise(requestAnimationFrame)")  # scrolling closes a card
-            circle.hover(force=True)
+            page.locator("[data-exchanger=E2]:visible circle").first.hover(force=True)
             card = card_of(page)
             assert (card["Exchanger"], card["Hot"], card["Duty"].split()[1]) == ("E2", "gas", "Btu/h")
             assert rounds_to(outages["scenarios"][name]["exchangers"]["E2"]["duty"], card["Duty"])
@@ -105,6 +103,20 @@ def test_print_has_every_scenario_and_cuts_nothing(browser, outages):
         assert page.evaluate(f"[...document.querySelectorAll('svg, table')].filter({cut}).length") == 0
 
 
+def test_the_card_says_what_binds(browser):
+    eros.write_report(write(), "page.html", settings={"E1.area.max": 20})
+    with opened(browser) as page:
+        page.focus("[data-exchanger=E1]")
+        assert (card_of(page)["Area"], card_of(page)["Binds"]) == ("20.00 m²", "The maximum of E1.area, 20 m².")
+
+
+@pytest.fixture(scope="module")
+def tab(browser):
+    """One for all the measuring, since each new one is a new process."""
+    with showing(browser, "") as page:
+        yield page
+
+
 def assert_legible(page):
     page.add_style_tag(content=".unchosen { display: block !important }")
     assert (overlaps(page), clipped(page)) == ([], [])
@@ -113,26 +125,26 @@ def assert_legible(page):
 
 
 @pytest.mark.parametrize("path", sorted(sheets.FLOWSHEETS.glob("*.yaml")), ids=lambda path: path.stem)
-def test_labels_are_clear_on_the_flowsheets(browser, path):
+def test_labels_are_clear_on_the_flowsheets(tab, path):
     eros.write_report(path, "page.html", result=design_of(path))
-    with opened(browser) as page:
-        assert page.locator("svg").count() >= 5
-        assert_legible(page)
+    tab.set_content(Path("page.html").read_text(encoding="utf-8"))
+    assert tab.locator("svg").count() >= 5
+    assert_legible(tab)
 
 
 @pytest.mark.parametrize(
     "sheet", [generate(26, 14), with_arrangements(generate(5, 3, phases=True), 3)], ids=["plain-26", "shells"]
 )
-def test_labels_are_clear_on_generated_networks(browser, tmp_path, sheet):
+def test_labels_are_clear_on_generated_networks(tab, tmp_path, sheet):
     path = sheets.write(tmp_path, sheet)
     result = eros.optimize(path, method="sqp", start=eros.optimize(path, target=1e30))
     eros.write_report(path, "page.html", result=result)
-    with opened(browser) as page:
-        assert page.locator("[data-profile]").count() == sum(row.duty > 0 for row in result.exchangers.values())
-        assert_legible(page)
+    tab.set_content(Path("page.html").read_text(encoding="utf-8"))
+    assert tab.locator("[data-profile]").count() == sum(row.duty > 0 for row in result.exchangers.values())
+    assert_legible(tab)
 
 
-def test_labels_are_clear_in_studies(browser):
+def test_labels_are_clear_in_studies(tab):
     path = sheets.FLOWSHEETS / "four-inlets.yaml"
     Path("cases.csv").write_text("case,water.price\n" + "".join(f"{name},2\n" for name in NAMES[::3]))
     studies = [
@@ -141,9 +153,9 @@ def test_labels_are_clear_in_studies(browser):
         eros.reliability(path, samples=300),
     ]
     eros.write_report(path, "page.html", result=studies)
-    with opened(browser) as page:
-        assert NAMES[0] in page.locator("svg text").all_text_contents()
-        assert_legible(page)
+    tab.set_content(Path("page.html").read_text(encoding="utf-8"))
+    assert NAMES[0] in tab.locator("svg text").all_text_contents()
+    assert_legible(tab)
 
 
 def test_users_text_stays_text(browser, tmp_path):

@@ -36,6 +36,18 @@ def test_any_networks_own_result_is_accepted_as_it_is(tmp_path, seed):
     assert "result-differs" not in [finding.code for finding in written.findings]
 
 
+def test_a_free_inlet_part_of_the_way_along_a_flat_step_is_found_again():
+    """The cold stream takes 500 kW, so the hot one enters 420 kJ/kg into its step at 100 °C."""
+    curve = "[[50, 0], [100, 100], [100, 1100], [150, 1200], [150, 1500], [160, 1520]]"
+    streams = {
+        "H1": f"flow: 1, curve: {curve}, t_in: free, t_out: 60, route: E1",
+        "C1": "fcp: 10, t_in: 20, t_out: 70, route: E1",
+    }
+    result = eros.simulate(write(sheets.small(streams, {"E1": "hot: H1, cold: C1"})))
+    shown = eros.write_report("plant.yaml", "one.svg", result=store(result)).result
+    assert [zone["duty"] for zone in shown["exchangers"]["E1"]["zones"]] == pytest.approx([420, 80])
+
+
 def test_a_result_of_the_first_release_still_reports():
     folder = ROOT / "tests/cli/format-1"
     arguments = ["report", folder / "flowsheet.yaml", "--result", folder / "result.json"]

@@ -34,6 +34,14 @@ function find(key, name) {
   return all(`section:not(.unchosen) [data-${key}]`).filter(element => element.dataset[key] === name);
 }
 
+// The diagram's own tooltip would cover the card, so it becomes a label. Its sentences are the limits that bind.
+function limitsOf(mark) {
+  const title = mark.querySelector(":scope > title");
+  if (title) mark.setAttribute("aria-label", title.textContent);
+  title?.remove();
+  return (mark.getAttribute("aria-label") ?? "").split("\n").filter(line => line.endsWith("."));
+}
+
 // The card repeats the exchanger's rows and profile, so the page holds each number once.
 function show(mark, point) {
   const list = made("dl", "");
@@ -46,6 +54,7 @@ function show(mark, point) {
       list.append(made("dt", head.firstChild.textContent.trim()), made("dd", /\d$/.test(value) ? `${value} ${unit}`.trim() : value));
     });
   });
+  for (const limit of limitsOf(mark)) list.append(made("dt", "Binds"), made("dd", limit));
   const [profile] = find("profile", mark.dataset.exchanger);
   const isOwn = profile && (!switcher || profile.closest("[data-scenario]"));
   card.replaceChildren(list, ...(isOwn ? [profile.firstChild.cloneNode(true)] : []));
@@ -82,7 +91,9 @@ onExchanger("focusin", mark => mark === shown || show(mark), hide);
 onExchanger("dblclick", goToProfile);
 onExchanger("keydown", (mark, event) => event.key === "Enter" && goToProfile(mark));
 document.addEventListener("keydown", event => event.key === "Escape" && hide());
-document.addEventListener("scroll", () => shown && (shown === document.activeElement ? show(shown) : hide()), true);
+document.addEventListener("scroll", () => {
+  if (shown && !shown.matches(":hover")) shown === document.activeElement ? show(shown) : hide();
+}, true);
 addEventListener("resize", offerZoom);
 addEventListener("beforeprint", () => all("details").forEach(folded => { folded.open = true; }));
 if (switcher) {
