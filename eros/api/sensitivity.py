@@ -62,7 +62,13 @@ def sensitivity(
             began, study = time.monotonic(), study_of(source, models, found) if found.cost else study
     inputs.design, cost = study.design, study.design.cost and study.design.cost.total
     wanted = _wanted(inputs, paths, model is None)
-    result = study.sensitivity(inputs, wanted, lambda: progress(cost) if progress else None)
+
+    def tick(_: float | None = None) -> None:
+        """The costs that a trial meets are those of another flowsheet."""
+        if progress:
+            progress(cost)
+
+    result = study.sensitivity(inputs, wanted, tick)
     if other_models and result.status != "failed":
         prediction, findings = predict(study.optimum, other_models, place)
         result = replace(result, model=prediction, findings=[*result.findings, *findings])
@@ -74,7 +80,9 @@ def sensitivity(
         return result
 
     def again(changed: Source, search: Search) -> Result:
-        outcome = optimise(changed, "sqp" if search == "local" else "auto", start=result.design)
+        outcome = optimise(
+            changed, "sqp" if search == "local" else "auto", start=study.followed(changed), progress=tick
+        )
         if any("Ctrl-C" in finding.message for finding in outcome.findings):
             raise KeyboardInterrupt
         return polished(changed, outcome) if outcome.cost else outcome

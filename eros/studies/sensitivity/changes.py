@@ -151,7 +151,7 @@ class Differences:
             model = built(shifted(self.source, [(one, sign * STEP * one.size) for one in group]))
         except InvalidInput as problem:
             return f"the flowsheet is refused. {problem.findings[0].message.removesuffix('.')}"
-        return model if _shape(model) == _shape(self.model) else _JUMPS
+        return model if shape(model) == shape(self.model) else _JUMPS
 
     def _rows_of(self, piece: Piece) -> dict[str, list[int]]:
         """The rows that each stream, utility and unit may have a say in."""
@@ -201,8 +201,11 @@ def _central(own: tuple[Indices, Array], other: tuple[Indices, Array], is_curved
     return np.flatnonzero(rates), rates[rates != 0]
 
 
-def _shape(model: Model) -> object:
-    return [variable.name for variable in model.variables], [unit.is_shut for unit in model.units.values()]
+def shape(model: Model) -> object:
+    """What two models must have in common for a point and a regime to serve both."""
+    return [variable.name for variable in model.variables], [
+        (unit.is_shut, unit.is_rated) for unit in model.units.values()
+    ]
 
 
 def _owners(model: Model) -> dict[int, set[str]]:

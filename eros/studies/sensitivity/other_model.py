@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from math import isfinite
+from math import inf, isfinite
+from typing import NamedTuple
 
 from eros.equations.model import Model
 from eros.equations.relations import Point
@@ -12,11 +13,13 @@ from eros.flowsheet.units import quantity
 from eros.procedure.procedure import NUMERICAL_FAILURES
 from eros.solve.purchases import checked
 from eros.studies.sensitivity.optimum import Models, Optimum
-from eros.studies.sensitivity.posing import Posing, pose_regime
+from eros.studies.sensitivity.posing import pose_regime
+from eros.studies.sensitivity.program import Row
 from eros.studies.sensitivity.quantities import Quantities
-from eros.studies.sensitivity.reduction import Reduction, Step
-from eros.studies.sensitivity.regime import regime_at
+from eros.studies.sensitivity.reduction import Reduction
+from eros.studies.sensitivity.regime import regime_at, starts_gently
 from eros.studies.sensitivity.results import Prediction
+from eros.studies.sensitivity.rows import Meaning
 
 _ROUGH = 5e-3  # of the cost: what a second step may change before the first is called rough
 _FIX = "Optimise it: add --verify, or run `eros optimize` on it."
@@ -76,45 +79,76 @@ def _completed(model: Model, point: Point) -> Point:
     return point
 
 
-def _step(models: Models, point: Point, binding: set[str]) -> tuple[Posing, Reduction, Step | None]:
-    """Knots and counts of shells are no limits here: the step may cross them."""
-    posing = pose_regime(models.built, regime_at(models.diagnosed, point), point)
-    kept = [
-        (row, meaning)
-        for row, meaning in zip(posing.program.rows, posing.meanings)
-        if not (meaning and meaning.is_passable and meaning.name not in binding)
-    ]
-    posing = Posing(replace(posing.program, rows=[row for row, _ in kept]), [one for _, one in kept], posing.sizes)
-    reduction = Reduction(posing.program, posing.extended(point))
-    names = [meaning and meaning.name for meaning in map(posing.meanings.__getitem__, reduction.parts.limits)]
-    return posing, reduction, reduction.newton(reduction.estimate([n for n, x in enumerate(names) if x in binding]))
+class _Stepped(NamedTuple):
+    """`cost` is that at the point before the step, and `gain` what the step foresees. `held` are names of limits."""
+
+    point: Point
+    cost: float
+    gain: float
+    held: set[str]
 
 
-def _held(posing: Posing, reduction: Reduction, rows: list[int]) -> set[str]:
-    meanings = (posing.meanings[reduction.parts.limits[row]] for row in rows if row >= reduction.parts.equalities)
-    return {meaning.name for meaning in meanings if meaning}
+def _step(models: Models, point: Point, binding: set[str], owned: set[str], starts: bool = False) -> _Stepped | None:
+    """The exchangers in `owned` keep within their existing areas. Other ends of a smooth piece may be crossed."""
+    regime = regime_at(models.diagnosed, point, starts)
+    regime = replace(regime, steps=regime.steps | {name: [] for name in owned})
+    posing = pose_regime(models.built, regime, point)
+
+    def is_kept(row: Row, meaning: Meaning | None) -> bool:
+        if meaning is None or not meaning.is_passable:
+            return True
+        name, _, key = row.name.partition(".")
+        return name in owned if key == "existing_area" else meaning.name in binding
+
+    rows, meanings = zip(*(pair for pair in zip(posing.program.rows, posing.meanings) if is_kept(*pair)))
+    reduction = Reduction(replace(posing.program, rows=rows), posing.extended(point))
+    names = [meanings[row] and meanings[row].name for row in reduction.parts.limits]
+    if (step := reduction.newton(reduction.estimate([n for n, x in enumerate(names) if x in binding]))) is None:
+        return None
+    scale = next(row.scale for row in rows if row.kind == "cost")
+    held = {names[row] for row in step.solution.held if row >= reduction.parts.equalities}
+    moved = _completed(models.diagnosed, reduction.moved(step.move)[: len(point)])
+    return _Stepped(moved, scale * float(reduction.sample.values @ reduction.is_cost), scale * step.gain, held)
+
+
+def _predicted(models: Models, start: Point, before: set[str], owned: set[str], starts: bool) -> Prediction | None:
+    """An area that the step holds at the existing one passes it only by the step's own error, so none is bought."""
+    if (step := _step(models, start, before, owned, starts)) is None:
+        return None
+    design, second = checked(models.diagnosed, step.point), _step(models, step.point, step.held, owned)
+    cost, quantities = design.capital + design.operating, Quantities(models.built, design.point)
+    figures = quantities.figures(second.cost if second and isfinite(cost) else cost, quantities.values)
+    changes = sorted(step.held - before), sorted(before - step.held)
+    return Prediction(
+        models.built.network.source.file, figures, second.gain if second and isfinite(cost) else None, *changes
+    )
 
 
 def predict(optimum: Optimum, models: Models, place: Place) -> tuple[Prediction, list[Finding]]:
-    first, file = optimum.first, models.built.network.source.file
-    before = _held(first.posing, first.optimum.reduction, first.optimum.held)
-    with suppress(*NUMERICAL_FAILURES, RuntimeError):
-        start = _carried_over(first.model, optimum.design.point, models.diagnosed)
-        posing, reduction, step = _step(models, start, before)
-        if step is not None:
-            after = _held(posing, reduction, step.solution.held)
-            point = _completed(models.diagnosed, reduction.moved(step.move)[: len(start)])
-            design = checked(models.diagnosed, point)
-            cost = design.capital + design.operating
-            predicted = Quantities(models.built, design.point)
-            posing, _, second = _step(models, point, after)
-            scale = next(row.scale for row in posing.program.rows if row.kind == "cost")
-            remaining = second.gain * scale if second and isfinite(cost) else None
-            changes = sorted(after - before), sorted(before - after)
-            prediction = Prediction(file, predicted.figures(cost, predicted.values), remaining, *changes)
-            return prediction, list(_doubts(cost, remaining, place))
-    message = "No step from this design keeps the other model's limits, with the same exchangers idle."
-    return Prediction(file, None, None, [], []), [warning("no-step", place, message, _FIX)]
+    """Where more area would have to be bought at a step in cost, the cheaper of buying and not buying is taken."""
+    first, found = optimum.first, list[Prediction]()
+    before = {first.meaning(row).name for row in first.optimum.held if row >= first.optimum.reduction.parts.equalities}
+    owned = {
+        name
+        for name, data in models.built.network.exchangers.items()
+        if data.existing_area and not first.regime.steps[name] and not starts_gently(data.law)
+    }
+    for kept, starts in [(owned, False), *[(set[str](), False)] * bool(owned), (owned, True), (set(), True)]:
+        with suppress(*NUMERICAL_FAILURES, RuntimeError):  # the last is how a singular basis is reported
+            if not (starts and found):
+                start = _carried_over(first.model, optimum.design.point, models.diagnosed)
+                found += filter(None, [_predicted(models, start, before, kept, starts)])
+    if not found:
+        message = "No step from this design keeps the other model's limits."
+        return Prediction(models.built.network.source.file, None, None, [], []), [
+            warning("no-step", place, message, _FIX)
+        ]
+    best = min(found, key=lambda one: (one.next_step is None, _cost(one)))
+    return best, list(_doubts(_cost(best), best.next_step, place))
+
+
+def _cost(prediction: Prediction) -> float:
+    return inf if prediction.predicted is None or prediction.predicted.cost is None else prediction.predicted.cost
 
 
 def _doubts(cost: float, remaining: float | None, place: Place) -> Iterator[Finding]:

@@ -87,8 +87,11 @@ def is_stepped(model: Model, law: CostLaw) -> bool:
     return len(model.parts) > 1 and model.network.source.sheet.sizing == "stepped" and not is_straight
 
 
-def regime_at(model: Model, point: Point) -> Regime:
-    """`model` is as diagnosed: a spec that repeats others is no input."""
+def regime_at(model: Model, point: Point, starts_utilities: bool = False) -> Regime:
+    """`model` is as diagnosed: a spec that repeats others is no input.
+
+    If it `starts_utilities`, an idle heater or cooler is ready whatever it costs to start.
+    """
     scales = model.scales
     flows = (number for number, variable in enumerate(model.variables) if variable.kind == "flow")
     empty = frozenset(flow for flow in flows if point[flow] <= FEASIBLE * scales[flow])
@@ -99,6 +102,7 @@ def regime_at(model: Model, point: Point) -> Regime:
         paying = [unit.area for unit in units if unit.is_rated or unit not in resting]
         steps[name] = list(_steps(point, paying, data.existing_area, is_stepped(model, data.law)))
         is_free = data.existing_area or starts_gently(data.law) or (steps[name] and not is_stepped(model, data.law))
+        is_free = is_free or (starts_utilities and None in (units[0].hot.flow, units[0].cold.flow))
         for unit in resting:
             is_open = unit.duty not in model.specs and not unit.is_shut
             if not (is_free and is_open and empty.isdisjoint((unit.hot.flow, unit.cold.flow))):

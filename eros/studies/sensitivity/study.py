@@ -8,22 +8,23 @@ from typing import Any
 
 from eros.equations.model import Model
 from eros.equations.relations import Point
+from eros.findings import Finding
 from eros.flowsheet.cases import by_scenario, operating_cases
 from eros.flowsheet.network import Link
 from eros.flowsheet.read import Source
 from eros.procedure.posed import pose
 from eros.procedure.procedure import NUMERICAL_FAILURES
 from eros.report.design import design_result, optimum_warnings
-from eros.report.results import Result, ScenarioResult
+from eros.report.results import Result, ScenarioResult, Status
 from eros.report.scenarios import scenarios_result
-from eros.solve.purchases import checked
+from eros.solve.purchases import Equipped, checked
 from eros.solve.start import read_starts
 from eros.solve.verify import Verified
 from eros.studies.sensitivity.analysis import analyse
-from eros.studies.sensitivity.changes import built
+from eros.studies.sensitivity.changes import built, shape
 from eros.studies.sensitivity.conditions import caveats, conditions_of
 from eros.studies.sensitivity.inputs import Input, Inputs
-from eros.studies.sensitivity.optimum import Models, Optimum
+from eros.studies.sensitivity.optimum import Models, Optimum, piece_at
 from eros.studies.sensitivity.quantities import Quantities, cases_of
 from eros.studies.sensitivity.regime import parts_of
 from eros.studies.sensitivity.results import Sensitivity
@@ -71,10 +72,7 @@ class Study:
         cases = zip(parts_of(model), [design] if isinstance(design, Verified) else design.cases)
         warnings = [list(optimum_warnings(part.model, case, has_freedom=False)) for part, case in cases]
         findings = by_scenario([part.name for part in model.parts] or [None], warnings)
-        if isinstance(design, Verified):
-            result = design_result(model, design, status, findings, stats)
-        else:
-            result = scenarios_result(model, design, status, findings, stats)
+        result = _result(model, design, status, findings, stats)
         self.design = replace(result, findings=found.findings) if found else result
 
     def sensitivity(self, inputs: Inputs, wanted: Sequence[Input], tick: Callable[[], None]) -> Sensitivity:
@@ -89,6 +87,25 @@ class Study:
         parameters, limits, builds = analyse(self.source, self.optimum, quantities, inputs, wanted, tick)
         stats = {"models_built": builds, "pieces": len(self.optimum.pieces)}
         return replace(result, parameters=parameters, limits=limits, stats=stats)
+
+    def followed(self, changed: Source) -> Result:
+        """A start for a search of a changed flowsheet: the design as Newton's method carries it there, if that is
+        valid. The design itself may break a limit there, and a search would then begin somewhere else."""
+        models, first = models_of(changed), self.optimum.first
+        if shape(models.built) == shape(first.model):
+            with suppress(*NUMERICAL_FAILURES, RuntimeError):
+                design = checked(models.diagnosed, piece_at(models.built, first.regime, first.point).polished)
+                if design.is_valid:
+                    return _result(models.diagnosed, design, "solved", [], {})
+        return self.design
+
+
+def _result(
+    model: Model, design: Verified | Equipped, status: Status, findings: list[Finding], stats: dict[str, Any]
+) -> Result:
+    if isinstance(design, Verified):
+        return design_result(model, design, status, findings, stats)
+    return scenarios_result(model, design, status, findings, stats)
 
 
 def study_of(source: Source, models: Models, found: Result) -> Study:

@@ -184,7 +184,7 @@ def derivatives(data: Data, path: str) -> Table:
 def prediction(data: Data) -> Table:
     model = data["model"]
     columns = {"One step\npredicts": model["predicted"]} if model["predicted"] else {}
-    words = {"local": "Nearest\noptimum", "full": "Full\nsearch"}
+    words = {"local": "Local\nsearch", "full": "Full\nsearch"}
     columns |= {words[trial["search"]]: trial["found"] for trial in model["trials"]}
     return _compared(data, "Under the other model", columns, False)
 
@@ -253,7 +253,7 @@ def condition_lines(data: Data) -> list[str]:
 
 
 def model_lines(model: Data) -> Iterator[str]:
-    searches = {"local": "At the nearest optimum", "full": "After the full search"}
+    searches = {"local": "After the local search", "full": "After the full search"}
     steps = [("After the step", model)] * bool(model["predicted"])
     for lead, outcome in [*steps, *((searches[one["search"]], one) for one in model["trials"] if one["found"])]:
         words = (("entered", "start"), ("left", "stop"))

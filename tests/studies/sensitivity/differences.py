@@ -17,7 +17,7 @@ from eros.flowsheet.cases import operating_cases
 from eros.flowsheet.read import read
 from eros.studies.sensitivity.inputs import Inputs, shifted
 from eros.studies.sensitivity.quantities import flattened, read_off
-from eros.studies.sensitivity.study import polished
+from eros.studies.sensitivity.study import models_of, polished, study_of
 from tests.reference.generator import generate, with_arrangements
 from tests.reference.odd import odd_case
 from tests.reference.scenarios import with_upsets
@@ -75,13 +75,14 @@ class Comparison:
         self.path, self.design = path, self.result.design
         self.inputs = Inputs(self.source, operating_cases(self.source))
         self.inputs.design = self.design
+        self.study = self.design and study_of(self.source, models_of(self.source), self.design)
         self.faults, self.counts, self.worst = [], Counter(), 0.0
 
     def again(self, one, amount):
-        """The search's own cost, and the design after polishing, whose duties are exact enough for differences."""
+        """The search's design, after a polish that makes its duties exact enough for differences and costs nothing."""
         try:
             source = shifted(self.source, [(one, amount)])
-            found = _descended(source, self.design)
+            found = _descended(source, self.study.followed(source))
         except eros.InvalidInput:
             return None
         if found.cost is None:

@@ -47,6 +47,19 @@ def test_the_step_changes_the_limits_that_bind(tmp_path):
     assert (back.left, back.predicted.exchangers["E1"].duty) == (["E1.duty.max"], pytest.approx(best()[1], abs=0.5))
 
 
+def test_the_step_keeps_an_existing_area_and_starts_a_heater_that_is_needed(tmp_path):
+    sheet = edited({"exchangers.E1.existing_area": 20, "exchangers.E1.cost": {"fixed": 50_000}})
+    fouled = saved(tmp_path, edited({"exchangers.E1.fouling": 0.1}, sheet), "other.yaml")
+    step = study(tmp_path, sheet=sheet, model=fouled).model
+    assert step.predicted.cost == pytest.approx(eros.optimize(fouled).cost.total, rel=1e-3)
+
+    sheet = edited({"streams.C1.t_out": 80, "heater_cost": {"fixed": 100}, "exchangers.E1.duty": {"max": 500}})
+    larger = saved(tmp_path, edited({"streams.C1.fcp": 11}, sheet), "other.yaml")
+    result = study(tmp_path, sheet=sheet, model=larger)
+    assert (result.conditions.idle, result.model.predicted.exchangers["heater"].duty) == (["heater"], pytest.approx(50))
+    assert result.model.predicted.cost == pytest.approx(eros.optimize(larger).cost.total)
+
+
 def test_a_model_that_is_far_off_is_said_to_be(tmp_path):
     for changes, code in (
         ({"exchangers.E1.arrangement": "parallel"}, "rough-step"),
