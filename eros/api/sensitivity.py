@@ -57,9 +57,13 @@ def sensitivity(
         if found.cost is None:
             return Sensitivity(found.status, found.units, found.title, findings=found.findings, stats=found.stats)
         began, study = time.monotonic(), study_of(source, models, found)
-        if not study.optimum.is_settled and found.status == "solved":  # a descent can stall short of an optimum
-            found = optimise(source, "auto", start=found)
-            began, study = time.monotonic(), study_of(source, models, found) if found.cost else study
+        if not study.optimum.is_settled:  # a descent can stall short of an optimum, and a search can be stopped
+            further = optimise(source, "auto" if found.status == "solved" else "sqp", start=found)
+            if further.cost and found.status == "stopped":
+                notes = [finding for finding in found.findings if finding.code == "stopped"]
+                further = replace(further, status="stopped", findings=list(dict.fromkeys(notes + further.findings)))
+            found = further if further.cost else found
+            began, study = time.monotonic(), study_of(source, models, found)
     inputs.design, cost = study.design, study.design.cost and study.design.cost.total
     wanted = _wanted(inputs, paths, model is None)
 

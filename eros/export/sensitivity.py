@@ -67,13 +67,13 @@ def _figures(data: Data) -> Iterator[tuple[tuple[str | None, str], Data]]:
 
 def _derivatives(data: Data) -> Iterator[Data]:
     """A figure that an input does not move has no row."""
-    figures = list(_figures(data))
+    figures = dict(_figures(data))
     for path, one in data["parameters"].items():
-        both, down, up = map(flat, (one, *sides(one)))
-        for key, figure in figures:
-            if (down and down[key] != 0) or (up and up[key] != 0):
-                slopes = {"slope": both[key], "slope_down": down.get(key), "slope_up": up.get(key)}
-                yield {"input": path, **figure, **slopes, "per_unit_of_input": one["unit"]}
+        columns = {name: flat(own) for name, own in zip(("slope", "slope_down", "slope_up"), (one, *sides(one))) if own}
+        moved = (key for own in list(columns.values())[1:] for key, slope in own.items() if slope != 0)
+        for key in dict.fromkeys(moved):
+            slopes = {name: own.get(key, 0.0) for name, own in columns.items()}
+            yield {"input": path, **figures[key], **slopes, "per_unit_of_input": one["unit"]}
 
 
 def _model(data: Data) -> Iterator[Data]:

@@ -21,6 +21,7 @@ from eros.studies.sensitivity.sides import Direction, Side, sides_of
 
 SIGNS = (-1, 1)
 _SAME = 2e-4  # the two sides of a derivative agree
+_MOST_FIGURES = 10**6  # derivatives in all; beyond it, those that are zero are left out
 _OUT_OF_SIGHT = 1e4  # times an input's size
 
 Pair = tuple[Side | str, Side | str]  # for a fall, and for a rise
@@ -52,7 +53,8 @@ def analyse(
     directions |= {e.input.path: [partial(_shift, e.bound, sign) for sign in SIGNS] for e in priced.values() if e.bound}
     sides = iter(sides_of(optimum, quantities, [direction for pair in directions.values() for direction in pair]))
     pairs = {path: (next(sides), next(sides)) for path in directions}
-    parameters = {one.path: _parameter(one, pairs[one.path], quantities) for one in wanted}
+    is_brief = len(wanted) * len(quantities.names) > _MOST_FIGURES
+    parameters = {one.path: _parameter(one, pairs[one.path], quantities, is_brief) for one in wanted}
     ranked = dict(sorted(parameters.items(), key=lambda item: -float(f"{item[1].effect.size:.6g}")))
     return ranked, {name: _price(each, pairs[each.input.path]) for name, each in priced.items()}, differences.builds
 
@@ -134,7 +136,7 @@ def _common(one: Input, pair: Pair) -> float:
     return float(_agreed(np.array(down), np.array(up), 0.0))
 
 
-def _parameter(one: Input, pair: Pair, quantities: Quantities) -> Parameter:
+def _parameter(one: Input, pair: Pair, quantities: Quantities, is_brief: bool) -> Parameter:
     slopes, cost = _slopes(one, pair), _common(one, pair)
     rates = {sign: sign * side.rates / one.size for sign, side in zip(SIGNS, pair) if not isinstance(side, str)}
     common = next(iter(rates.values()), np.full(len(quantities.names), nan))
@@ -155,12 +157,12 @@ def _parameter(one: Input, pair: Pair, quantities: Quantities) -> Parameter:
                 f"For a {word}, not every side of the kinks here could be examined, so the cost may end up lower."
             )
     sides: list[Figures | None] = [
-        quantities.figures(slope, rates[sign]) if is_one_sided and sign in rates else None
+        quantities.figures(slope, rates[sign], is_brief) if is_one_sided and sign in rates else None
         for sign, slope in zip(SIGNS, slopes)
     ]
     effects = _known(-one.minus * slopes[0] if one.minus else 0.0), _known(one.plus * slopes[1] if one.plus else 0.0)
     return Parameter(
-        **vars(quantities.figures(cost, common)),
+        **vars(quantities.figures(cost, common, is_brief)),
         value=one.value,
         unit=one.unit,
         effect=Effect(one.minus, one.plus, *effects, "uncertainty" if one.is_stated else "typical"),

@@ -65,8 +65,15 @@ class Quantities:
         rates = self._slopes @ moves[: self._slopes.shape[1]]
         return np.vstack([rates, *(rates[tied].max(axis=0) for tied in self._largest)])
 
-    def figures(self, cost: float | None, values: Array) -> Figures:
-        return figures(cost, dict(zip(self.names, values.tolist())))
+    def figures(self, cost: float | None, values: Array, is_brief: bool = False) -> Figures:
+        """If it `is_brief`, what is zero is left out; but an exchanger's duty and area go together."""
+        if not is_brief:
+            return figures(cost, dict(zip(self.names, values.tolist())))
+        partners = {"duty": 1, "area": -1}
+        kept = {
+            at + step for at in np.flatnonzero(values).tolist() for step in (0, partners.get(self.names[at].kind, 0))
+        }
+        return figures(cost, {self.names[at]: float(values[at]) for at in sorted(kept)})
 
 
 def _quantities(model: Model) -> Iterator[tuple[Quantity, int, int | None]]:

@@ -19,7 +19,7 @@ WEAK = 1e-7  # a multiplier times its limit's largest slope: the limit binds, bu
 _SETTLED = 2e-8  # a scaled step
 _AGREES = 2e-5  # a scaled slack: how far specs that repeat each other may differ
 _SOUND_PIVOT = 1e-3
-_LONGEST_STEP = 0.05
+_LONGEST_STEP = 0.15  # of a decision's scale
 _STEPS = 25
 
 
@@ -190,8 +190,9 @@ def polish(program: Program, point: Point) -> Stationary:
         length, multipliers = float(np.abs(step.move).max()), step.solution.multipliers
         if length <= _SETTLED:
             return Stationary(reduction, multipliers, step.solution.held, True)
+        share = _LONGEST_STEP / float(np.abs(step.solution.step).max(initial=_LONGEST_STEP))
         try:
-            reduction = Reduction(program, reduction.moved(step.move * min(_LONGEST_STEP / length, 1)), first.parts)
+            reduction = Reduction(program, reduction.moved(share * step.move), first.parts)
         except (ArithmeticError, ValueError, RuntimeError):  # the last is how a singular basis is reported
             break
     return Stationary(first, estimate, independent(first.limits, [*range(first.parts.equalities), *near]), False)

@@ -162,7 +162,7 @@ def _compared(data: Data, heading: str, columns: Mapping[str, Data | None], is_s
     costs = [cells(figures and figures["cost"]) for figures in columns.values()]
     rows = [["yearly cost", "", numbers([data["optimum"]["cost"]], 5)[0], *costs]]
     for scenario, path, kind, value in leaves(data["optimum"]):
-        values = [other.get((scenario, path)) for other in others]
+        values = [other.get((scenario, path), 0.0 if is_slope else None) for other in others]
         level = 0.0 if is_slope else now[scenario, path] or 0.0
         if any(other and (new is None or abs(new - level) > 1e-5 * abs(level)) for new, other in zip(values, others)):
             name = path if scenario is None else f"{scenario}/{path}"

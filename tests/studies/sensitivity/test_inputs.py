@@ -116,3 +116,10 @@ def test_refusals(tmp_path, path, words):
         study(tmp_path, path)
     assert words in str(caught.value)
     assert caught.value.findings[0].where == f"--parameter {path}"
+
+
+def test_a_large_study_leaves_out_what_does_not_move(tmp_path, monkeypatch):
+    monkeypatch.setattr("eros.studies.sensitivity.analysis._MOST_FIGURES", 1)
+    one = study(tmp_path, "steam.t_in").parameters["steam.t_in"]
+    assert list(one.exchangers) == ["heater"]
+    assert (one.exchangers["heater"].duty, one.exchangers["heater"].area < 0) == (0, True)
