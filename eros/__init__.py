@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 from eros.findings import Finding, InvalidInput
 
 if TYPE_CHECKING:
+    from eros.api.certify import certify
     from eros.api.design import check, explain, optimize, simulate
     from eros.api.export import write_tables
     from eros.api.operation import flexibility, reliability
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from eros.api.sensitivity import sensitivity
     from eros.api.sweep import sweep
     from eros.api.tables import import_tables, targets
+    from eros.bounds.results import Certificate
     from eros.pinch.results import Targets
     from eros.report.results import Check, Explanation, Result
     from eros.studies.operation_results import Flexibility, Reliability
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Certificate",
     "Check",
     "Explanation",
     "Finding",
@@ -32,6 +35,7 @@ __all__ = [
     "Sensitivity",
     "Sweep",
     "Targets",
+    "certify",
     "check",
     "explain",
     "flexibility",
@@ -49,6 +53,7 @@ __all__ = [
 
 # The numerical libraries load on first use, so that `eros --help` starts at once.
 _HOMES = {
+    "api.certify": ("certify",),
     "api.design": ("check", "explain", "optimize", "simulate"),
     "api.export": ("write_tables",),
     "api.operation": ("flexibility", "reliability"),
@@ -57,6 +62,7 @@ _HOMES = {
     "api.sensitivity": ("sensitivity",),
     "api.sweep": ("sweep",),
     "api.tables": ("import_tables", "targets"),
+    "bounds.results": ("Certificate",),
     "pinch.results": ("Targets",),
     "report.results": ("Check", "Explanation", "Result"),
     "studies.operation_results": ("Flexibility", "Reliability"),

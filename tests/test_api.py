@@ -13,9 +13,10 @@ BATCH = {"jobs": 1, "scheduler": None, "checkpoint": None, "resume": False, "pro
 
 
 def test_public_names():
-    kinds = "Check Explanation Finding Flexibility InvalidInput Regression Reliability Result Sensitivity Sweep Targets"
-    jobs = "check explain flexibility import_tables optimize regress reliability sensitivity simulate sweep targets"
-    jobs += " write_report write_tables"
+    kinds = "Certificate Check Explanation Finding Flexibility InvalidInput Regression Reliability Result Sensitivity"
+    kinds += " Sweep Targets"
+    jobs = "certify check explain flexibility import_tables optimize regress reliability sensitivity simulate sweep"
+    jobs += " targets write_report write_tables"
     assert sorted(eros.__all__) == f"{kinds} {jobs}".split()
     for name in eros.__all__:
         assert getattr(eros, name).__name__ == name
@@ -33,6 +34,11 @@ def test_public_names():
             "optimize",
             {"method": "auto", "seed": 0, "jobs": 1}
             | dict.fromkeys(["time_limit", "target", "start", "save", "progress"]),
+        ),
+        (
+            "certify",
+            {"method": "relaxation", "gap": 0.001, "time_limit": 60, "seed": 0, "jobs": 1}
+            | dict.fromkeys(["start", "progress"]),
         ),
         ("flexibility", {"seed": 0, "jobs": 1, "scheduler": None, "progress": None}),
         ("reliability", {"samples": 10_000, "seed": 0, "csv": None} | BATCH),

@@ -5,28 +5,26 @@ A wrong file or call raises `InvalidInput`; every other outcome is in the `statu
 """
 
 import random
-import signal
-import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from math import inf, isnan
 from typing import Any
 
 from eros.api import FilePath, Settings
+from eros.api.outcomes import each_case, no_design, result_of, searched, stats_of, stopping_on_interrupt, warnings_of
 from eros.equations.model import Limit, Model
 from eros.equations.problem import whole
 from eros.equations.relations import Point
 from eros.files import write_text
 from eros.findings import Finding, Place, invalid, listing, suggestion, warning
-from eros.flowsheet.cases import by_scenario, in_scenario, operating_cases
+from eros.flowsheet.cases import by_scenario, operating_cases
 from eros.flowsheet.read import Source, read
 from eros.procedure.derive import derive, generic_point
 from eros.procedure.posed import pose
 from eros.procedure.procedure import NUMERICAL_FAILURES
-from eros.report.design import design_result, optimum_warnings
-from eros.report.failures import infeasibility, nothing_found, violations
+from eros.report.failures import violations
 from eros.report.results import Check, Explanation, Result, Status
-from eros.search.optimise import NoDesign, Run, optimise
+from eros.search.optimise import NoDesign, Run
 from eros.solve.effort import Effort
 from eros.solve.feasible import NotFound
 from eros.solve.proof import Proof
@@ -94,20 +92,20 @@ def simulate(flowsheet: FilePath, *, settings: Settings = None) -> Result:
     for name, diagnosis in [(None, posed.whole)] if is_coupled else zip((case.name for case in cases), posed.cases):
         found = solve_equations(diagnosis, effort)
         if isinstance(found, Proof | NotFound):
-            return _no_design(NoDesign(found, diagnosis, name), effort, _stats(effort))
+            return no_design(NoDesign(found, diagnosis, name), effort, stats_of(effort))
         point += found
     model = posed.whole.model
     design = checked(model, [*point, *model.start[len(point) :]])
     faults = [
         violations(diagnosis.procedure, case.point, case.broken, "violated")
-        for diagnosis, case in zip(posed.cases, _each_case(design))
+        for diagnosis, case in zip(posed.cases, each_case(design))
     ]
     findings = by_scenario([case.name for case in cases], faults)
     if isinstance(design, Equipped):
         findings += violations(posed.whole.procedure, design.point, design.broken, "violated")
     if not design.is_valid and not findings:
-        return _no_design(NoDesign(NotFound(None, []), posed.whole), effort, _stats(effort))
-    return _result(model, design, "violated" if findings else "solved", findings, _stats(effort))
+        return no_design(NoDesign(NotFound(None, []), posed.whole), effort, stats_of(effort))
+    return result_of(model, design, "violated" if findings else "solved", findings, stats_of(effort))
 
 
 def optimize(
@@ -167,18 +165,13 @@ def optimize_source(
         models = {name: case.model for name, case in zip(names, posed.cases)}
         starts, findings = read_starts(models, start.to_dict() if isinstance(start, Result) else start)
     run = Run(method, start is not None, jobs, effort, random.Random(seed))
-    with _stopping_on_interrupt(effort):
-        if model.parts:
-            from eros.search.scenarios import optimise_cases
-
-            found = optimise_cases(posed, starts, run)
-        else:
-            found = optimise(posed.whole, starts[0], run)
-    stats: dict[str, Any] = {"method": method, "seed": seed, **run.stats, **_stats(effort)}
+    with stopping_on_interrupt(effort):
+        found = searched(posed, starts, run)
+    stats: dict[str, Any] = {"method": method, "seed": seed, **run.stats, **stats_of(effort)}
     if isinstance(found, NoDesign):
-        return _no_design(found, effort, stats)
+        return no_design(found, effort, stats)
     if not (design := checked(model, found)).is_valid:
-        return _no_design(NoDesign(NotFound(design.point, design.broken), posed.whole), effort, stats)
+        return no_design(NoDesign(NotFound(design.point, design.broken), posed.whole), effort, stats)
     if start is not None:
         design = _or_the_start(model, starts, design)
     stats["history"] = effort.history(design.capital + design.operating)
@@ -197,11 +190,7 @@ def optimize_source(
                 "Try another --seed.",
             )
         )
-    warnings = [
-        list(optimum_warnings(diagnosis.model, case, bool(posed.whole.decisions)))
-        for diagnosis, case in zip(posed.cases, _each_case(design))
-    ]
-    result = _result(model, design, status, findings + by_scenario(names, warnings), stats)
+    result = result_of(model, design, status, findings + warnings_of(posed, design), stats)
     if save is not None:
         from eros.report.as_built import as_built
 
@@ -217,56 +206,3 @@ def _or_the_start(model: Model, starts: Sequence[Point | None], found: Verified 
         if given.is_valid and given.capital + given.operating < cost - 1e-6 * abs(cost):
             return given
     return found
-
-
-def _stats(effort: Effort) -> dict[str, Any]:
-    return {
-        "evaluations": effort.evaluations,
-        "rederivations": effort.rederivations,
-        "trials": effort.trials,
-        "seconds": round(effort.seconds, 3),
-    }
-
-
-def _each_case(design: Verified | Equipped) -> list[Verified]:
-    return design.cases if isinstance(design, Equipped) else [design]
-
-
-def _result(
-    model: Model, design: Verified | Equipped, status: Status, findings: list[Finding], stats: dict[str, Any]
-) -> Result:
-    if isinstance(design, Verified):
-        return design_result(model, design, status, findings, stats)
-    from eros.report.scenarios import scenarios_result
-
-    return scenarios_result(model, design, status, findings, stats)
-
-
-def _no_design(failure: NoDesign, effort: Effort, stats: dict[str, Any]) -> Result:
-    reason, model = failure.reason, failure.diagnosis.model
-    status: Status = "infeasible" if isinstance(reason, Proof) else "failed"
-    if isinstance(reason, Proof):
-        causes = infeasibility(failure.diagnosis.procedure, reason)
-    else:
-        causes = [nothing_found(model, reason, bool(effort.stopped_by))]
-    findings = [*(in_scenario(failure.scenario, cause) for cause in causes), *model.network.findings]
-    return Result(status, model.network.units.name, model.network.title, findings=findings, stats=stats)
-
-
-@contextmanager
-def _stopping_on_interrupt(effort: Effort) -> Iterator[None]:
-    """The first Ctrl-C asks the search to stop; a second one interrupts as usual."""
-    if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGINT) is None:
-        yield
-        return
-
-    def ask_to_stop(*_: object) -> None:
-        if effort.interrupted:
-            raise KeyboardInterrupt
-        effort.interrupted = True
-
-    before = signal.signal(signal.SIGINT, ask_to_stop)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, before)

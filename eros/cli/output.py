@@ -228,17 +228,32 @@ def progress_line() -> Iterator[Callable[[float | None], None]]:
 
     def show(cost: float | None) -> None:
         if (seconds := line.seconds) >= line.due:
-            state = (
-                "looking for a first design"
-                if cost is None
-                else f"best cost so far {cost:,.7g}"
-                if abs(cost) < 1e6
-                else f"best cost so far {cost:,.0f}"
-            )
+            state = "looking for a first design" if cost is None else f"best cost so far {_money(cost)}"
             line.show(f"{seconds:.0f} s: {state}" + "; Ctrl-C keeps it" * (cost is not None and line.is_terminal))
 
     with closing(_StatusLine()) as line:
         yield show
+
+
+@contextmanager
+def bound_progress() -> Iterator[Callable[[float | None, float | None, float | None], None]]:
+    """The progress of a proof."""
+
+    def show(cost: float | None, bound: float | None, gap: float | None) -> None:
+        if (seconds := line.seconds) >= line.due:
+            parts = [
+                "no bound yet" if bound is None else f"bound {_money(bound)}",
+                "no design yet" if cost is None else f"best cost {_money(cost)}",
+                *([] if gap is None else [f"gap {100 * gap:.3g} %"]),
+            ]
+            line.show(f"{seconds:.0f} s: {', '.join(parts)}" + "; Ctrl-C keeps them" * line.is_terminal)
+
+    with closing(_StatusLine()) as line:
+        yield show
+
+
+def _money(cost: float) -> str:
+    return f"{cost:,.7g}" if abs(cost) < 1e6 else f"{cost:,.0f}"
 
 
 @contextmanager

@@ -15,6 +15,11 @@ class Posed(NamedTuple):
     whole: Diagnosis
     cases: list[Diagnosis]
 
+    @property
+    def names(self) -> list[str | None]:
+        """Those of the scenarios."""
+        return [part.name for part in self.whole.model.parts] or [None]
+
 
 def pose(cases: list[Case], missing_is: str = "") -> Posed:
     """Raise the conflicts of all cases at once.

@@ -27,7 +27,7 @@ def optimise_cases(posed: Posed, starts: Sequence[Point | None], run: Run) -> Po
     model, cases = posed.whole.model, posed.cases
     if len(cases) == 1:
         alone = optimise(cases[0], starts[0], run)
-        return replace(alone, scenario=model.parts[0].name) if isinstance(alone, NoDesign) else alone
+        return replace(alone, scenario=model.parts[0].name) if isinstance(alone, NoDesign) and model.parts else alone
     if isinstance(point := _first_point(posed, starts, run), NoDesign):
         return point
     if model.network.source.sheet.sizing == "largest":

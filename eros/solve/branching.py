@@ -94,7 +94,7 @@ class Brancher:
 
         def is_refuted(shells: int) -> bool:
             unit = replace(self.model.units[name], physics=physics.with_shells(shells))
-            other = Brancher(replace(self.model, units=self.model.units | {name: unit}), self.effort)
+            other = type(self)(replace(self.model, units=self.model.units | {name: unit}), self.effort)
             other.rated = {}  # those duties were rated with the stated shells
             return self.effort.seconds < deadline and other.refutes(other.limits, nodes)
 

@@ -95,11 +95,11 @@ class Finder:
         brancher = Brancher(model, self.effort)
         answer = relax(model, brancher.limits, flows).solve(min(60.0, self.effort.time_limit - self.effort.seconds))
         if not isinstance(answer, str):
-            yield "linear program", self._from_relaxed(answer)
+            yield "linear program", self.from_relaxed(answer)
         found: list[Design | None] = []
 
         def visit(point: Point) -> bool:
-            found.append(self._from_relaxed(point) if len(found) < 10 or len(found) % 5 == 0 else None)
+            found.append(self.from_relaxed(point) if len(found) < 10 or len(found) % 5 == 0 else None)
             return found[-1] is not None
 
         if brancher.refutes(brancher.limits, max(3, min(300, 3000 // count)), visit):
@@ -149,7 +149,8 @@ class Finder:
         found = find_by_holding(self.problem, point, off, self.effort, attempts=20 + 4 * len(self.procedure.decisions))
         return self.accepted(found) if found else None
 
-    def _from_relaxed(self, values: list[float]) -> Design | None:
+    def from_relaxed(self, values: list[float]) -> Design | None:
+        """A design near a point that keeps only some of the equations."""
         point = [self.model.start[v] if v in self.model.inputs else values[v] for v in range(len(self.model.variables))]
         idle = [
             v

@@ -1,0 +1,108 @@
+"""What the commands that solve one flowsheet share: the search, and the result that it ends in."""
+
+import signal
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from eros.equations.model import Model
+from eros.equations.relations import Point
+from eros.findings import Finding
+from eros.flowsheet.cases import by_scenario, in_scenario
+from eros.procedure.posed import Posed
+from eros.report.design import design_result, optimum_warnings
+from eros.report.failures import infeasibility, nothing_found
+from eros.report.results import Result, Status
+from eros.search.optimise import NoDesign, Run, optimise
+from eros.solve.effort import Design, Effort
+from eros.solve.feasible import NotFound
+from eros.solve.proof import Proof
+from eros.solve.purchases import Equipped
+from eros.solve.verify import Verified
+
+
+def searched(posed: Posed, starts: Sequence[Point | None], run: Run) -> Point | NoDesign:
+    """The best design. Where the search has neither a design nor a proof, the tighter relaxation seeks either."""
+    model, starts = posed.whole.model, list(starts)
+    for _ in range(len(starts) + 2):
+        if model.parts:
+            from eros.search.scenarios import optimise_cases
+
+            found = optimise_cases(posed, starts, run)
+        else:
+            found = optimise(posed.whole, starts[0], run)
+        if not isinstance(found, NoDesign) or not isinstance(found.reason, NotFound) or run.effort.should_stop():
+            break
+        from eros.bounds.refutation import design_or_proof
+
+        if not isinstance(settled := design_or_proof(run.finder(found.diagnosis)), Design):
+            return replace(found, reason=settled or found.reason)
+        if found.scenario is not None:
+            starts[posed.names.index(found.scenario)] = settled.point
+        else:
+            starts = [settled.point[part.span] for part in model.parts] or [settled.point]
+    return found
+
+
+def warnings_of(posed: Posed, design: Verified | Equipped) -> list[Finding]:
+    """The signs that an optimum means little."""
+    warnings = [
+        list(optimum_warnings(diagnosis.model, case, bool(posed.whole.decisions)))
+        for diagnosis, case in zip(posed.cases, each_case(design))
+    ]
+    return by_scenario(posed.names, warnings)
+
+
+def stats_of(effort: Effort) -> dict[str, Any]:
+    return {
+        "evaluations": effort.evaluations,
+        "rederivations": effort.rederivations,
+        "trials": effort.trials,
+        "seconds": round(effort.seconds, 3),
+    }
+
+
+def each_case(design: Verified | Equipped) -> list[Verified]:
+    return design.cases if isinstance(design, Equipped) else [design]
+
+
+def result_of(
+    model: Model, design: Verified | Equipped, status: Status, findings: list[Finding], stats: dict[str, Any]
+) -> Result:
+    if isinstance(design, Verified):
+        return design_result(model, design, status, findings, stats)
+    from eros.report.scenarios import scenarios_result
+
+    return scenarios_result(model, design, status, findings, stats)
+
+
+def no_design(failure: NoDesign, effort: Effort, stats: dict[str, Any]) -> Result:
+    reason, model = failure.reason, failure.diagnosis.model
+    status: Status = "infeasible" if isinstance(reason, Proof) else "failed"
+    if isinstance(reason, Proof):
+        causes = infeasibility(failure.diagnosis.procedure, reason)
+    else:
+        causes = [nothing_found(model, reason, bool(effort.stopped_by))]
+    findings = [*(in_scenario(failure.scenario, cause) for cause in causes), *model.network.findings]
+    return Result(status, model.network.units.name, model.network.title, findings=findings, stats=stats)
+
+
+@contextmanager
+def stopping_on_interrupt(effort: Effort) -> Iterator[None]:
+    """The first Ctrl-C asks the search to stop; a second one interrupts as usual."""
+    if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGINT) is None:
+        yield
+        return
+
+    def ask_to_stop(*_: object) -> None:
+        if effort.interrupted:
+            raise KeyboardInterrupt
+        effort.interrupted = True
+
+    before = signal.signal(signal.SIGINT, ask_to_stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
