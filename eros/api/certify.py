@@ -9,7 +9,7 @@ from typing import Any
 
 from eros.api import FilePath, Settings
 from eros.api.design import check_search
-from eros.api.outcomes import no_design, result_of, searched, stats_of, stopping_on_interrupt, warnings_of
+from eros.api.outcomes import no_design, searched, stats_of, stopping_on_interrupt
 from eros.bounds.contest import Contest, cost_of
 from eros.bounds.dual import raise_by_dual
 from eros.bounds.formulation import Formulation, formulate
@@ -22,6 +22,7 @@ from eros.flowsheet.cases import operating_cases
 from eros.flowsheet.read import read
 from eros.procedure.posed import pose
 from eros.procedure.procedure import NUMERICAL_FAILURES
+from eros.report.outcome import result_of, warnings_of
 from eros.report.results import Result, Status
 from eros.search.optimise import NoDesign, Run
 from eros.solve.effort import Effort

@@ -11,7 +11,7 @@ from math import inf, isnan
 from typing import Any
 
 from eros.api import FilePath, Settings
-from eros.api.outcomes import each_case, no_design, result_of, searched, stats_of, stopping_on_interrupt, warnings_of
+from eros.api.outcomes import no_design, searched, stats_of, stopping_on_interrupt
 from eros.equations.model import Limit, Model
 from eros.equations.problem import whole
 from eros.equations.relations import Point
@@ -23,7 +23,9 @@ from eros.procedure.derive import derive, generic_point
 from eros.procedure.posed import pose
 from eros.procedure.procedure import NUMERICAL_FAILURES
 from eros.report.failures import violations
+from eros.report.outcome import each_case, result_of, warnings_of
 from eros.report.results import Check, Explanation, Result, Status
+from eros.search.guesses import has_guesses, near_guesses
 from eros.search.optimise import NoDesign, Run
 from eros.solve.effort import Effort
 from eros.solve.feasible import NotFound
@@ -174,6 +176,8 @@ def optimize_source(
         return no_design(NoDesign(NotFound(design.point, design.broken), posed.whole), effort, stats)
     if start is not None:
         design = _or_the_start(model, starts, design)
+    elif has_guesses(model.network) and (guessed := near_guesses(posed)):
+        design = _or_the_start(model, [guessed], design)
     stats["history"] = effort.history(design.capital + design.operating)
     status: Status = "stopped" if effort.stopped_by else "solved"
     if effort.stopped_by:

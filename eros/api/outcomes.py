@@ -7,20 +7,15 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from eros.equations.model import Model
 from eros.equations.relations import Point
-from eros.findings import Finding
-from eros.flowsheet.cases import by_scenario, in_scenario
+from eros.flowsheet.cases import in_scenario
 from eros.procedure.posed import Posed
-from eros.report.design import design_result, optimum_warnings
 from eros.report.failures import infeasibility, nothing_found
 from eros.report.results import Result, Status
 from eros.search.optimise import NoDesign, Run, optimise
 from eros.solve.effort import Design, Effort
 from eros.solve.feasible import NotFound
 from eros.solve.proof import Proof
-from eros.solve.purchases import Equipped
-from eros.solve.verify import Verified
 
 
 def searched(posed: Posed, starts: Sequence[Point | None], run: Run) -> Point | NoDesign:
@@ -46,15 +41,6 @@ def searched(posed: Posed, starts: Sequence[Point | None], run: Run) -> Point | 
     return found
 
 
-def warnings_of(posed: Posed, design: Verified | Equipped) -> list[Finding]:
-    """The signs that an optimum means little."""
-    warnings = [
-        list(optimum_warnings(diagnosis.model, case, bool(posed.whole.decisions)))
-        for diagnosis, case in zip(posed.cases, each_case(design))
-    ]
-    return by_scenario(posed.names, warnings)
-
-
 def stats_of(effort: Effort) -> dict[str, Any]:
     return {
         "evaluations": effort.evaluations,
@@ -62,20 +48,6 @@ def stats_of(effort: Effort) -> dict[str, Any]:
         "trials": effort.trials,
         "seconds": round(effort.seconds, 3),
     }
-
-
-def each_case(design: Verified | Equipped) -> list[Verified]:
-    return design.cases if isinstance(design, Equipped) else [design]
-
-
-def result_of(
-    model: Model, design: Verified | Equipped, status: Status, findings: list[Finding], stats: dict[str, Any]
-) -> Result:
-    if isinstance(design, Verified):
-        return design_result(model, design, status, findings, stats)
-    from eros.report.scenarios import scenarios_result
-
-    return scenarios_result(model, design, status, findings, stats)
 
 
 def no_design(failure: NoDesign, effort: Effort, stats: dict[str, Any]) -> Result:

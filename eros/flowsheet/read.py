@@ -16,7 +16,7 @@ from eros.flowsheet.limits import MAX_NAME, MAX_SCENARIOS, too_large
 from eros.flowsheet.measures import in_own_units
 from eros.flowsheet.numbers import Mistake
 from eros.flowsheet.paths import SECTIONS, label, locate
-from eros.flowsheet.settings import normalise, with_settings
+from eros.flowsheet.settings import normalise, placed, with_settings
 
 MAX_FINDINGS = 25
 
@@ -58,6 +58,11 @@ def read(path: str | os.PathLike[str], settings: Mapping[str, object]) -> Source
         ) from None
     _check_paths(source)
     return replace(source, findings=_misspelt_by_code_page(source)) if is_guessed else source
+
+
+def from_data(sheet: Mapping[str, Any], file: str) -> Source:
+    """A flowsheet that eros has made, so that its places have no lines."""
+    return _validated(file, normalise(placed(sheet, Place(file))), None)
 
 
 def _tree(text: str, file: str) -> Table:

@@ -100,7 +100,7 @@ def _one_of(*choices: str) -> BeforeValidator:
     return BeforeValidator(choose)
 
 
-def _flag(typed: object) -> bool:
+def flag(typed: object) -> bool:
     if str(typed).lower() not in _FLAGS:
         raise Mistake("is neither true nor false", "Write `true` or `false`.")
     return _FLAGS[str(typed).lower()]
@@ -146,11 +146,23 @@ _ABOVE_ZERO = _NUMBER | {"exclusiveMinimum": 0}
 _AMOUNT = _NUMBER | {"minimum": 0}
 _SHARE = _AMOUNT | {"maximum": 1}
 _NAME = {"type": ["string", "number", "boolean"]}
+_PAIRS = {"type": "array", "items": {"type": "array", "items": _NAME, "minItems": 2, "maxItems": 2}}
+_SYNTHESIS = {  # only `synthesize` reads this section, so no other command refuses a file for it
+    "type": "object",
+    "description": "Rules for `eros synthesize`.",
+    "properties": {
+        "forbid": _PAIRS | {"description": "[hot, cold] pairs that must exchange no heat."},
+        "require": _PAIRS | {"description": "[hot, cold] pairs that must exchange heat."},
+        "max_units": {"type": "integer", "minimum": 1, "description": "The most exchangers, heaters and coolers."},
+        "splits": {"type": "boolean", "default": True, "description": "Whether streams may be split."},
+    },
+    "additionalProperties": False,
+}
 _may_be_empty = BeforeValidator(lambda typed: {} if typed in NOTHING else typed)
 
 Name = Annotated[str, PlainValidator(_name), WithJsonSchema(_NAME)]
 Title = Annotated[str, PlainValidator(lambda typed: "" if typed in NOTHING else _text(typed)), WithJsonSchema(_NAME)]
-Flag = Annotated[bool, BeforeValidator(_flag)]
+Flag = Annotated[bool, BeforeValidator(flag)]
 Version = Annotated[int, PlainValidator(_version), WithJsonSchema({"const": FORMAT_VERSION})]
 Number = Annotated[float, PlainValidator(number), WithJsonSchema(_NUMBER)]
 Positive = Annotated[float, PlainValidator(positive), WithJsonSchema(_ABOVE_ZERO)]
@@ -328,7 +340,7 @@ class Flowsheet(Entry):
     sizing: Annotated[Literal["largest", "stepped"], _one_of("largest", "stepped")] = "largest"
     shared: Texts = []
     uncertainty: Annotated[dict[str, UncertaintyEntry], _may_be_empty] = {}
-    synthesis: Annotated[dict[str, Any], _may_be_empty] = {}
+    synthesis: Annotated[dict[str, Any], _may_be_empty, WithJsonSchema(_SYNTHESIS)] = {}
 
 
 def json_schema() -> dict[str, Any]:

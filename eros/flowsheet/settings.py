@@ -95,7 +95,7 @@ def with_settings(tree: Table, settings: Mapping[str, object], places: Mapping[s
         place = places.get(path) or Place(f"--set {path}")
         if not (keys := locate(tree, _text(path, place))):
             raise no_such_path(tree, path, place)
-        _assign(tree, keys, _placed(_parsed(keys[-1].rpartition(".")[2].lower(), value, place), place), place, copies)
+        _assign(tree, keys, placed(_parsed(keys[-1].rpartition(".")[2].lower(), value, place), place), place, copies)
     return tree
 
 
@@ -112,17 +112,17 @@ def _parsed(key: str, value: object, place: Place) -> object:
     return value
 
 
-def _placed(value: object, place: Place, depth: int = 0) -> Any:
+def placed(value: object, place: Place, depth: int = 0) -> Any:
     if depth > MAX_DEPTH:
         raise too_large(place, "The value", MAX_DEPTH, "levels of nesting", "Check its brackets.")
     if isinstance(value, Mapping):
         table = Table()
         for key, item in value.items():
-            table.put(_text(key, place), _placed(item, place, depth + 1), place)
+            table.put(_text(key, place), placed(item, place, depth + 1), place)
         return table
     if isinstance(value, list | tuple):
         items = Items()
-        items.extend(_placed(item, place, depth + 1) for item in value)
+        items.extend(placed(item, place, depth + 1) for item in value)
         items.places = [place] * len(items)
         return items
     return _text("" if value is None else value, place)

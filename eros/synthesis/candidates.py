@@ -1,0 +1,230 @@
+"""Finishing a structure: optimised at exact log means, rid of what is idle, and verified as it will be written."""
+
+import random
+from collections import Counter
+from collections.abc import Collection, Hashable
+from contextlib import suppress
+from copy import deepcopy
+from dataclasses import dataclass
+from functools import cached_property
+from math import inf
+from typing import Any, NamedTuple
+
+from eros.findings import InvalidInput
+from eros.flowsheet.cases import operating_cases
+from eros.flowsheet.network import Link, Network
+from eros.flowsheet.plain import Sheet as Sheet
+from eros.flowsheet.plain import plain_sheet as plain_sheet
+from eros.flowsheet.read import from_data
+from eros.procedure.posed import Posed, pose
+from eros.procedure.procedure import NUMERICAL_FAILURES
+from eros.report.outcome import result_of, warnings_of
+from eros.report.results import Result
+from eros.search.guesses import near_guesses
+from eros.search.optimise import NoDesign, Run, optimise
+from eros.search.scenarios import optimise_cases
+from eros.solve.effort import Effort
+from eros.solve.purchases import checked
+from eros.synthesis.guesses import operations, with_guesses
+from eros.synthesis.routes import Flows, set_route, take_out
+from eros.synthesis.rules import Pair, Rules
+
+_DIGITS = (7, 9, 12, 17)  # of the guesses; the fewest that give the design back are written
+_SAME_COST = 5e-7
+_TROUBLE = (InvalidInput, *NUMERICAL_FAILURES)
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A flowsheet, and its verified design."""
+
+    sheet: Sheet
+    result: Result
+
+    @property
+    def cost(self) -> float:
+        assert self.result.cost is not None
+        return self.result.cost.total
+
+    @cached_property
+    def in_service(self) -> dict[str, Pair]:
+        rows = (row for operation in operations(self.result) for row in operation.exchangers.items())
+        return {name: (row.hot, row.cold) for name, row in rows if row.duty > 0}
+
+    @cached_property
+    def flows(self) -> dict[str, Flows]:
+        """Each link of each stream, with the most that it carries."""
+        flows: dict[str, Flows] = {name: {} for name in self.sheet["streams"]}
+        for row in (row for operation in operations(self.result) for row in operation.segments):
+            link = Link(row.from_, row.to)
+            flows[row.stream][link] = max(flows[row.stream].get(link, 0.0), row.flow)
+        return flows
+
+    @cached_property
+    def structure(self) -> Hashable:
+        """Equal for networks that differ only in the names of units, the order of branches, and duties.
+
+        Each stop is told apart by its neighbours, round after round, until that tells no more of them apart.
+        """
+        links = [
+            (stream, *((stream, stop) if stop in ("in", "out") else stop.partition(".")[0] for stop in link))
+            for stream, flows in self.flows.items()
+            for link in flows
+        ]
+        sides = {name: (entry["hot"], entry["cold"]) for name, entry in self.sheet["exchangers"].items()}
+        marks = {stop: repr(sides.get(stop, "") if isinstance(stop, str) else stop) for x in links for stop in x[1:]}
+        rounds: list[Hashable] = []
+        while True:
+            around = {stop: [mark] for stop, mark in marks.items()}
+            for stream, source, target in links:
+                around[source].append(f"{stream}>{marks[target]}")
+                around[target].append(f"{stream}<{marks[source]}")
+            seen = {stop: (own, *sorted(others)) for stop, (own, *others) in around.items()}
+            kinds = sorted(Counter(seen.values()).items())
+            rounds.append(tuple(kinds))
+            if len(rounds) > 1 and len(kinds) == len(set(marks.values())):
+                return tuple(rounds)
+            numbers = {kind: str(number) for number, (kind, _) in enumerate(kinds)}
+            marks = {stop: numbers[kind] for stop, kind in seen.items()}
+
+
+class Solved(NamedTuple):
+    """A design whose flowsheet does not hold it as guesses yet. `networks` are those of the scenarios."""
+
+    design: Candidate
+    networks: dict[str | None, Network]
+
+
+def finished(
+    sheet: Sheet,
+    rules: Rules,
+    file: str,
+    *,
+    seed: int = 0,
+    thorough: bool = False,
+    time_limit: float | None = None,
+    kept: Collection[str] = (),
+    effort: Effort | None = None,
+) -> Candidate | None:
+    """The optimum that a descent from the sheet's guesses reaches or, if `thorough`, that `auto` finds.
+
+    The units that are `kept` stay even if idle. An `effort` takes the place of the time limit.
+    """
+    effort = effort or Effort(inf if time_limit is None else time_limit)
+    if (sheet_to_solve := with_required(sheet, rules)) is None:
+        return None
+    if (solved := optimised(sheet_to_solve, file, "auto" if thorough else "sqp", seed, effort)) is None:
+        return None
+    design = _as_written(_without_idle(solved, file, kept, effort), file)
+    return design if design and keeps(design, rules) else None
+
+
+def keeps(design: Candidate, rules: Rules) -> bool:
+    pairs = set(design.in_service.values())
+    is_small = len(design.in_service) <= (rules.max_units or inf)
+    return is_small and pairs.isdisjoint(rules.forbid) and pairs >= rules.require.keys()
+
+
+def with_required(sheet: Sheet, rules: Rules) -> Sheet | None:
+    """A copy in which the largest exchanger of each required match cannot be idle, or None if a match has none."""
+    sheet = deepcopy(sheet)
+    for section in sheet.keys() & {"splitters", "mixers"}:
+        sheet[section] = sheet[section] if isinstance(sheet[section], dict) else {name: {} for name in sheet[section]}
+    for pair, least in rules.require.items():
+        entries = [entry for entry in sheet["exchangers"].values() if (entry["hot"], entry["cold"]) == pair]
+        duties: list[Any] = [{} if (duty := entry.get("duty", "free")) == "free" else duty for entry in entries]
+        if any((duty.get("min", 0) if isinstance(duty, dict) else duty) > 0 for duty in duties):
+            continue
+        if not (open_ := [(entry, duty) for entry, duty in zip(entries, duties) if isinstance(duty, dict)]):
+            return None
+        entry, duty = max(open_, key=lambda each: each[1].get("guess", 0))
+        entry["duty"] = {"min": 0} | duty | {"min": min(least, duty.get("max", inf))}
+    return sheet
+
+
+def optimised(
+    sheet: Sheet, file: str, method: str | None, seed: int = 0, effort: Effort | None = None
+) -> Solved | None:
+    """With no method, the design that the guesses describe. Only `auto` looks far for a first design."""
+    with suppress(*_TROUBLE):
+        cases = operating_cases(from_data(sheet, file))
+        posed = pose(cases)
+        points = [start] if (start := near_guesses(posed)) else []
+        if method == "auto" or (method and start):
+            run = Run(method, method != "auto", 1, effort or Effort(), random.Random(seed))
+            with suppress(*NUMERICAL_FAILURES):
+                if not isinstance(found := _searched(posed, start, run), NoDesign):
+                    points.insert(0, found)
+        model = posed.whole.model
+        if designs := [design for point in points if (design := checked(model, point)).is_valid]:
+            best = min(designs, key=lambda design: design.capital + design.operating)
+            result = result_of(model, best, "solved", warnings_of(posed, best), {})
+            by_weight = sorted(cases, key=lambda case: -case.weight)
+            return Solved(Candidate(sheet, result), {case.name: case.network for case in by_weight})
+    return None
+
+
+def _searched(posed: Posed, start: list[float] | None, run: Run) -> list[float] | NoDesign:
+    if parts := posed.whole.model.parts:
+        return optimise_cases(posed, [start and start[part.span] for part in parts], run)
+    return optimise(posed.whole, start, run)
+
+
+def _is_no_dearer(found: Solved | None, than: Solved) -> bool:
+    return found is not None and found.design.cost <= than.design.cost + _SAME_COST * abs(than.design.cost)
+
+
+def _without_idle(solved: Solved, file: str, kept: Collection[str], effort: Effort) -> Solved:
+    """A bypass that an idle exchanger leaves behind goes too, unless that costs something."""
+    while True:
+        for keeps_bypasses in (False, True):
+            if (sheet := _pruned(solved, kept, keeps_bypasses)) is None:
+                return solved
+            if _is_no_dearer(found := optimised(sheet, file, "sqp", effort=effort), solved):
+                break
+        else:
+            return solved
+        assert found is not None
+        solved = found
+
+
+def _pruned(solved: Solved, kept: Collection[str], keeps_bypasses: bool) -> Sheet | None:
+    design = solved.design
+    idle = design.sheet["exchangers"].keys() - design.in_service.keys() - set(kept)
+    guessed = with_guesses(design.sheet, solved.networks, design.result, 12)
+    sheet = without_units(guessed, design, idle, kept, keeps_bypasses)
+    return None if sheet == guessed else sheet
+
+
+def without_units(
+    sheet: Sheet, design: Candidate, names: Collection[str], kept: Collection[str], keeps_bypasses: bool = False
+) -> Sheet:
+    """A copy of the sheet, which has the design's routes, without these exchangers."""
+    sheet = deepcopy(sheet)
+    for stream, flows in design.flows.items():
+        if (left := take_out(sheet, flows, names, kept, keeps_bypasses)).keys() == flows.keys():
+            continue
+        set_route(sheet, stream, left)
+        for splitter in {link.source for link in left} & sheet.get("splitters", {}).keys() - set(kept):
+            branches = {link.target: flow for link, flow in left.items() if link.source == splitter}
+            feed = sum(branches.values()) or 1.0
+            sheet["splitters"][splitter] = {"fractions": {to: {"guess": flow / feed} for to, flow in branches.items()}}
+    sheet["exchangers"] = {name: entry for name, entry in sheet["exchangers"].items() if name not in names}
+    new = {*design.sheet["exchangers"], *design.sheet.get("splitters", ())} - set(kept)
+    for scenario in sheet.get("scenarios", {}).values():
+        for path in list(scenario.get("set", ())):
+            if (owner := path.partition(".")[0]) in new and owner not in sheet["exchangers"]:
+                del scenario["set"][path]
+    return sheet
+
+
+def _as_written(solved: Solved, file: str) -> Candidate | None:
+    """The design that the rounded guesses give. `optimize` finds it too, and never reports a dearer one."""
+    found = []
+    for digits in _DIGITS:
+        sheet = with_guesses(solved.design.sheet, solved.networks, solved.design.result, digits)
+        if again := optimised(sheet, file, None):
+            found.append(again.design)
+        if _is_no_dearer(again, solved):
+            break
+    return min(found, key=lambda design: design.cost, default=None)
