@@ -1,6 +1,7 @@
 """The derivatives by every input of a generated network, against optimising once for each input from a warm start.
 
-Both begin from the same optimum, in one process. The times are CPU seconds, the best of the repeats.
+Both begin from the same optimum, in one process. The times are CPU seconds. Each optimisation is one descent of
+`--method sqp`, which is the quickest that there is; a central difference would need two.
 """
 
 import time
@@ -31,20 +32,17 @@ def measured(path: Path, repeats: int) -> tuple[object, ...]:
     source, design = read(path, {}), eros.optimize(path)
     result = eros.sensitivity(path, start=design)
     ours = min(seconds(lambda: eros.sensitivity(path, start=design)) for _ in range(repeats))
-    inputs, errors = Inputs(source, operating_cases(source)), []
+    inputs = Inputs(source, operating_cases(source))
     inputs.design = result.design
 
     def optimise_each() -> None:
         for one in inputs.all_stated():
-            found = optimize_source(shifted(source, [(one, STEP * one.size)]), "sqp", start=result.design)
-            rise, slopes = found.cost.total - result.design.cost.total, result.parameters[one.path].side(1)
-            if slopes and abs(rise) > 1e-7 * found.cost.total:
-                errors.append(abs(slopes.cost * STEP * one.size / rise - 1))
+            optimize_source(shifted(source, [(one, STEP * one.size)]), "sqp", start=result.design)
 
     progress(f"optimising {len(result.parameters)} times")
     theirs = seconds(optimise_each)
     sizes = len(design.exchangers or design.equipment), len(result.parameters), result.stats["models_built"]
-    return *sizes, f"{ours:.2f}", f"{theirs:.1f}", f"{theirs / ours:.0f}", f"{max(errors):.3%}"
+    return *sizes, f"{ours:.2f}", f"{theirs:.1f}", f"{theirs / ours:.0f}"
 
 
 def main() -> None:
@@ -59,7 +57,7 @@ def main() -> None:
         if not chosen.flowsheet:
             path.write_text(yaml.safe_dump(generate(chosen.matches, chosen.seed), sort_keys=False), encoding="utf-8")
         row = measured(path, chosen.repeats)
-    header = "exchangers", "inputs", "models built", "derivatives, s", "optimising each, s", "ratio", "largest error"
+    header = "exchangers", "inputs", "models built", "derivatives, s", "optimising each, s", "ratio"
     publish(table(header, [row]), machine())
 
 

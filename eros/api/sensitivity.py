@@ -18,7 +18,7 @@ from eros.solve.start import load_result
 from eros.studies.sensitivity.inputs import Input, Inputs
 from eros.studies.sensitivity.other_model import check_same_network, predict
 from eros.studies.sensitivity.results import Sensitivity
-from eros.studies.sensitivity.study import models_of, polished, study_from, study_of
+from eros.studies.sensitivity.study import models_of, study_from, study_of
 from eros.studies.sensitivity.trials import Optimiser, Search, trial, trials
 
 MOST_VERIFIED = 10  # of the inputs, where none is named
@@ -51,7 +51,10 @@ def sensitivity(
         check_same_network(models.built, other_models.built, place)
 
     optimise = partial(optimize_source, seed=seed, time_limit=time_limit, jobs=jobs, progress=progress)
-    began, stored = time.monotonic(), start.to_dict() if isinstance(start, Result) else start
+    began, stored = (
+        time.monotonic(),
+        start.to_dict() if isinstance(start, Result) else None if start is None else os.fspath(start),
+    )
     if stored is None or not (study := study_from(source, models, stored)):
         found = optimise(source, "auto") if start is None else optimise(source, "sqp", start=start)
         if found.cost is None:
@@ -83,13 +86,14 @@ def sensitivity(
     if not verify or result.status == "failed":
         return result
 
-    def again(changed: Source, search: Search) -> Result:
-        outcome = optimise(
-            changed, "sqp" if search == "local" else "auto", start=study.followed(changed), progress=tick
-        )
-        if any("Ctrl-C" in finding.message for finding in outcome.findings):
+    def searched(changed: Source, search: Search, first: Result) -> Result:
+        outcome = optimise(changed, "sqp" if search == "local" else "auto", start=first, progress=tick)
+        if any(finding.code == "stopped" and "Ctrl-C" in finding.message for finding in outcome.findings):
             raise KeyboardInterrupt
-        return polished(changed, outcome) if outcome.cost else outcome
+        return outcome
+
+    def again(changed: Source, search: Search) -> Result:
+        return study.again(changed, partial(searched, changed, search))
 
     leading = list(result.parameters)[: None if paths else MOST_VERIFIED]
     return _verified(result, source, other, [one for path in leading for one in wanted if one.path == path], again)
@@ -108,10 +112,10 @@ def _wanted(inputs: Inputs, paths: Iterable[str], takes_all: bool) -> list[Input
     return list(found.values()) or (inputs.all_stated() if takes_all else [])
 
 
-def _moved(start: FilePath | dict[str, Any] | None, design: Result, source: Source) -> list[Finding]:
+def _moved(start: str | dict[str, Any] | None, design: Result, source: Source) -> list[Finding]:
     if start is None or design.cost is None:
         return []
-    stored = (start if isinstance(start, dict) else load_result(Place(os.fspath(start)))).get("cost")
+    stored = (start if isinstance(start, dict) else load_result(Place(start))).get("cost")
     cost = stored.get("total") if isinstance(stored, dict) else None
     if isinstance(cost, int | float) and abs(cost - design.cost.total) <= 1e-5 * abs(design.cost.total):
         return []

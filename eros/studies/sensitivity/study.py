@@ -1,33 +1,34 @@
 """One study, from a design that a search has found to its `Sensitivity`."""
 
-import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from eros.equations.model import Model
 from eros.equations.relations import Point
-from eros.findings import Finding
+from eros.findings import Finding, Place
 from eros.flowsheet.cases import by_scenario, operating_cases
 from eros.flowsheet.network import Link
 from eros.flowsheet.read import Source
+from eros.physics.curve import Curve
 from eros.procedure.posed import pose
 from eros.procedure.procedure import NUMERICAL_FAILURES
 from eros.report.design import design_result, optimum_warnings
-from eros.report.results import Result, ScenarioResult, Status
+from eros.report.results import Result, Status
 from eros.report.scenarios import scenarios_result
 from eros.solve.purchases import Equipped, checked
-from eros.solve.start import read_starts
+from eros.solve.start import load_result, read_starts
 from eros.solve.verify import Verified
 from eros.studies.sensitivity.analysis import analyse
 from eros.studies.sensitivity.changes import built, shape
 from eros.studies.sensitivity.conditions import caveats, conditions_of
 from eros.studies.sensitivity.inputs import Input, Inputs
 from eros.studies.sensitivity.optimum import Models, Optimum, piece_at
-from eros.studies.sensitivity.quantities import Quantities, cases_of
+from eros.studies.sensitivity.quantities import Quantities
 from eros.studies.sensitivity.regime import parts_of
 from eros.studies.sensitivity.results import Sensitivity
+from eros.studies.sensitivity.tables import Data
 
 
 def models_of(source: Source) -> Models:
@@ -36,29 +37,36 @@ def models_of(source: Source) -> Models:
     return Models(built(source) if has_repeats else diagnosed, diagnosed)
 
 
-def _point(model: Model, design: Result | ScenarioResult) -> Point:
-    """The design's duties, flows, splits and inlets, from which the final check finds the rest."""
-    values = {unit.duty: design.exchangers[name].duty for name, unit in model.units.items()}
-    rows = [row for row in design.segments if row.stream not in model.network.absent]
-    feeds = {row.to: row.flow for row in rows}
+def _points(model: Model, result: Data) -> list[Point]:
+    cases = [result["scenarios"][part.name] for part in model.parts] or [result]
+    return [_point(part.model, case) for part, case in zip(parts_of(model), cases)]
+
+
+def _point(model: Model, case: Data) -> Point:
+    """A result's duties, flows, splits and inlets, from which the final check finds the rest."""
+    values = {unit.duty: case["exchangers"][name]["duty"] for name, unit in model.units.items()}
+    rows = [row for row in case["segments"] if row["stream"] not in model.network.absent]
+    feeds = {row["to"]: row["flow"] for row in rows}
     for row in rows:
-        segment, curve = model.segments[row.stream][Link(row.from_, row.to)], model.network.streams[row.stream].curve
-        values[segment.flow] = row.flow
-        if row.from_ == "in":
-            low, high = curve.enthalpy_range(row.t)
-            values[segment.enthalpy] = low if low == high else _on_step(model, design, row.stream)
-        elif feeds[row.from_] and (fraction := model.paths.get(f"{row.from_}.fractions.{row.to}")) is not None:
-            values[fraction] = row.flow / feeds[row.from_]
-    return [value if v in model.inputs else values.get(v, value) for v, value in enumerate(model.start)]
+        link = Link(row["from"], row["to"])
+        segment = model.segments[row["stream"]][link]
+        values[segment.flow] = row["flow"]
+        if link.source == "in" and segment.enthalpy not in model.inputs:
+            values[segment.enthalpy] = _inlet(model.network.streams[row["stream"]].curve, row, case)
+        elif (fraction := model.paths.get(f"{link.source}.fractions.{link.target}")) and feeds[link.source]:
+            values[fraction] = row["flow"] / feeds[link.source]
+    return [value if v in model.inputs else float(values.get(v, value)) for v, value in enumerate(model.start)]
 
 
-def _on_step(model: Model, design: Result | ScenarioResult, stream: str) -> float:
-    """An inlet whose temperature does not tell its state: by its vapour fraction, or else back from the outlet."""
-    curve, own = model.network.streams[stream].curve, design.streams[stream]
-    vapor = next(row.vapor_fraction for row in design.segments if (row.stream, row.from_) == (stream, "in"))
-    if curve.two_phase and vapor is not None:
-        return curve.two_phase[0] + vapor * (curve.two_phase[1] - curve.two_phase[0])
-    return curve.enthalpy_range(own.t_out)[0] - own.duty / (own.flow or 1.0)
+def _inlet(curve: Curve, row: Data, case: Data) -> float:
+    """On a flat step the temperature does not tell the state: the vapour fraction does, or else the outlet."""
+    low, high = curve.enthalpy_range(row["t"])
+    if low == high:
+        return low
+    if curve.two_phase:
+        return curve.two_phase[0] + float(row["vapor_fraction"]) * (curve.two_phase[1] - curve.two_phase[0])
+    stream = case["streams"][row["stream"]]
+    return curve.enthalpy_range(stream["t_out"])[0] - float(stream["duty"] / (stream["flow"] or 1.0))
 
 
 class Study:
@@ -88,16 +96,20 @@ class Study:
         stats = {"models_built": builds, "pieces": len(self.optimum.pieces)}
         return replace(result, parameters=parameters, limits=limits, stats=stats)
 
-    def followed(self, changed: Source) -> Result:
-        """A start for a search of a changed flowsheet: the design as Newton's method carries it there, if that is
-        valid. The design itself may break a limit there, and a search would then begin somewhere else."""
-        models, first = models_of(changed), self.optimum.first
+    def again(self, changed: Source, search: Callable[[Result], Result]) -> Result:
+        """The best design for a changed flowsheet, by a search from a start, and polished as this one is.
+
+        This design may break a limit there, and a search would then begin somewhere else. So it starts from where
+        Newton's method carries the design, if the final check finds that valid.
+        """
+        models, first, followed = models_of(changed), self.optimum.first, None
         if shape(models.built) == shape(first.model):
             with suppress(*NUMERICAL_FAILURES, RuntimeError):
                 design = checked(models.diagnosed, piece_at(models.built, first.regime, first.point).polished)
-                if design.is_valid:
-                    return _result(models.diagnosed, design, "solved", [], {})
-        return self.design
+                followed = _result(models.diagnosed, design, "solved", [], {}) if design.is_valid else None
+        found = search(followed or self.design)
+        designs = [study_of(changed, models, found).design] if found.cost else []
+        return min([*designs, *filter(None, [followed])], key=lambda one: one.cost or (), default=found)
 
 
 def _result(
@@ -109,22 +121,22 @@ def _result(
 
 
 def study_of(source: Source, models: Models, found: Result) -> Study:
-    cases = zip(parts_of(models.diagnosed), cases_of(found).values())
-    return Study(source, models, [_point(part.model, case) for part, case in cases], found)
+    return Study(source, models, _points(models.diagnosed, found.to_dict()), found)
 
 
-def study_from(source: Source, models: Models, start: str | os.PathLike[str] | Mapping[str, Any]) -> Study | None:
-    """The study of a stored design, if that is valid as it stands, and Newton's method alone settles it."""
+def study_from(source: Source, models: Models, start: str | Data) -> Study | None:
+    """The study of a stored design, if that is valid as it stands, and Newton's method alone settles it.
+
+    A start need have no more than its duties.
+    """
     model = models.diagnosed
-    points, findings = read_starts({part.name: part.model for part in model.parts} or {None: model}, start)
+    cases: dict[str | None, Model] = {part.name: part.model for part in model.parts}
+    points, findings = read_starts(cases or {None: model}, start)
+    with suppress(KeyError, TypeError, *NUMERICAL_FAILURES):
+        points = _points(model, load_result(Place(start)) if isinstance(start, str) else start)
     point = [value for own in points for value in own]
     with suppress(*NUMERICAL_FAILURES):
         if not findings and checked(model, [*point, *model.start[len(point) :]]).is_valid:
             study = Study(source, models, points)
             return study if study.optimum.is_settled else None
     return None
-
-
-def polished(source: Source, found: Result) -> Result:
-    """A search leaves the duties less exact than the cost, and differences of them need more."""
-    return study_of(source, models_of(source), found).design

@@ -6,6 +6,7 @@
 import random
 import sys
 from collections import Counter
+from functools import partial
 from math import inf
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -17,7 +18,7 @@ from eros.flowsheet.cases import operating_cases
 from eros.flowsheet.read import read
 from eros.studies.sensitivity.inputs import Inputs, shifted
 from eros.studies.sensitivity.quantities import flattened, read_off
-from eros.studies.sensitivity.study import models_of, polished, study_of
+from eros.studies.sensitivity.study import models_of, study_of
 from tests.reference.generator import generate, with_arrangements
 from tests.reference.odd import odd_case
 from tests.reference.scenarios import with_upsets
@@ -79,17 +80,13 @@ class Comparison:
         self.faults, self.counts, self.worst = [], Counter(), 0.0
 
     def again(self, one, amount):
-        """The search's design, after a polish that makes its duties exact enough for differences and costs nothing."""
+        """As `--verify` does it. The cost is the final check's, and no dearer than the search's own."""
         try:
             source = shifted(self.source, [(one, amount)])
-            found = _descended(source, self.study.followed(source))
+            design = self.study.again(source, partial(_descended, source))
         except eros.InvalidInput:
             return None
-        if found.cost is None:
-            return None
-        design = polished(source, found)
-        assert design.cost.total <= found.cost.total + 1e-6 * abs(found.cost.total)
-        return design
+        return design if design.cost else None
 
     def _step(self, one, end):
         room = abs(end.value - one.value) if end.value is not None and end.event != "blocked" else one.size

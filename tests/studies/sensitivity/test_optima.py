@@ -167,3 +167,10 @@ def test_a_start_spares_the_search(tmp_path):
     assert (moved.optimum.cost, moved.findings[0].code) == (pytest.approx(best(steam=90)[0]), "local-optimum")
     broken = study(tmp_path, "steam.price", start=design, settings={"min_approach": 25, "E1.min_approach": 60})
     assert broken.optimum.cost == pytest.approx(best(approach=60)[0])
+
+
+def test_a_start_keeps_its_free_inlet(tmp_path):
+    sheet = edited({"streams.H1.t_in": {"min": 100, "max": 160}})
+    result = study(tmp_path, "H1.t_in.max", sheet=sheet, start=eros.optimize(saved(tmp_path, sheet)))
+    assert (result.design.stats, result.findings) == ({}, [])
+    assert result.limits["H1.t_in.max"].price == pytest.approx(slopes(lambda t: best(t_in=t), 160)[0], rel=1e-5)
