@@ -19,7 +19,7 @@ KINDS = {
     "flexibility": Kind("critical", ("points", "summary", "binding", "findings")),
     "reliability": Kind("causes", ("samples", "causes", "summary", "findings")),
     "sensitivity": Kind(
-        "parameters", ("parameters", "summary", "derivatives", "limits", "model", "trials", "findings")
+        "parameters", ("parameters", "model", "summary", "derivatives", "limits", "trials", "findings")
     ),
     "regression": Kind("cases", ("cases", "summary", "changes", "findings")),
     "targets": Kind(

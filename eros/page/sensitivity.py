@@ -32,9 +32,9 @@ class Stored(Sensitivity):
 
 
 def check(study: Stored, stated: Stated, place: Place) -> Iterator[Finding]:
-    if study.optimum is None:
+    if study.optimum is None and not study.parameters:
         return
-    if study.design is None or study.conditions is None or study.optimum.cost is None:
+    if not (study.design and study.conditions and study.optimum) or study.optimum.cost is None:
         raise damaged(place, "it lacks its design")
     inputs = Inputs(stated.source, list(stated.cases.values()))
     inputs.design = read_solution(study.design, stated, place).result

@@ -11,6 +11,7 @@ from eros.flowsheet.measures import input_units, kind_of
 from eros.flowsheet.paths import SECTIONS, label, locate, no_such_path
 from eros.flowsheet.quantities import convert
 from eros.flowsheet.read import Source, changed
+from eros.flowsheet.resolve import EXCHANGER_KEYS
 from eros.flowsheet.schema import CostEntry, Entry, Range
 from eros.flowsheet.units import UNIT_SYSTEMS
 from eros.report.results import Result
@@ -53,7 +54,7 @@ class Input:
     def settings(self, value: float) -> dict[str, object]:
         """What `--set` would be given. One of a list is `among` the others, and the list is set as a whole."""
         prefix = "" if self.scenario is None else f"scenarios.{self.scenario}.set."
-        own: dict[str, object] = {".".join(self.keys): value}
+        own: dict[str, object] = {label(self.keys) if self.scenario else ".".join(self.keys): value}
         if self.among:
             place = int(self.keys[-1]) - 1
             own = {".".join(self.keys[:-1]): [*self.among[:place], value, *self.among[place + 1 :]]}
@@ -112,7 +113,7 @@ class Inputs:
         return list({one.path: one for one in found}.values())
 
     def named(self, path: str, place: Place) -> Input:
-        if not (keys := locate(self.source.tree, path)):
+        if not (keys := _of_scenario(self.source, path) or locate(self.source.tree, path)):
             raise no_such_path(self.source.tree, path, place)
         return self._input(keys, place)
 
@@ -247,7 +248,7 @@ class Inputs:
 
 def _no_number(path: str, keys: Keys, node: object, place: Place) -> InvalidInput:
     inner = [label((*keys, *below)) if keys[0] in SECTIONS else ".".join((path, *below)) for below in _stated(node)]
-    if isinstance(node, Range):
+    if isinstance(node, Range) or (node is None and keys[-1] in (*EXCHANGER_KEYS, "t_out")):
         fix = f"Name {listing(inner, 'or')}." if inner else "Fix it with --set to see what that costs."
         return invalid("bad-value", place, f"{path} is not fixed: it is chosen by the optimisation.", fix)
     if node is None or isinstance(node, float):
@@ -257,6 +258,21 @@ def _no_number(path: str, keys: Keys, node: object, place: Place) -> InvalidInpu
     return invalid("bad-value", place, f"{path} is not one number.", fix)
 
 
+def _of_scenario(source: Source, path: str) -> Keys | None:
+    """The keys of a path into a scenario whose name has a dot, which no setting can spell."""
+    for name in source.sheet.scenarios:
+        if "." in name and path.startswith(prefix := f"scenarios.{name}."):
+            return "scenarios", name, *path.removeprefix(prefix).split(".", 1)
+    return None
+
+
 def shifted(source: Source, moves: Sequence[tuple[Input, float]]) -> Source:
     """The flowsheet with each of these inputs changed by an amount."""
-    return changed(source, {k: v for one, amount in moves for k, v in one.settings(one.value + amount).items()})
+    settings = {path: value for one, amount in moves for path, value in one.settings(one.value + amount).items()}
+    if dotted := {path: keys for path in settings if (keys := _of_scenario(source, path))}:
+        scenarios = {name: dict(entry or {}) for name, entry in source.tree["scenarios"].items()}
+        for path, (_, name, key, *inner) in dotted.items():
+            value, entry = settings.pop(path), scenarios[name]
+            entry[key] = {**(entry.get(key) or {}), inner[0]: value} if inner else value
+        settings = {"scenarios": scenarios, **settings}
+    return changed(source, settings)

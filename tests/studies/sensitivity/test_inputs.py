@@ -70,12 +70,17 @@ def test_all_inputs_are_ranked_by_a_typical_change_or_their_uncertainty(tmp_path
     assert [found[path].effect.plus for path in ("H1.htc", "H1.t_in", "steam.price")] == [0.02, 5, 8]
 
 
-def test_scenarios(tmp_path):
+@pytest.mark.parametrize("dear", ["dear", "x 2.0"])
+def test_scenarios(tmp_path, dear):
     """The area is bought for the dear steam, and is then worth using in full with the cheap."""
-    scenarios = {"cheap": {"weight": 0.75}, "dear": {"weight": 0.25, "set": {"steam.price": 160}}}
+    scenarios = {"cheap": {"weight": 0.75}, dear: {"weight": 0.25, "set": {"steam.price": 160}}}
     found = study(tmp_path, sheet=MATCH | {"scenarios": scenarios}).parameters
     cost, _, area = slopes(lambda price: best(steam=price), 100)
-    for path, share in (("steam.price", 0.75), ("scenarios.dear.set.steam.price", 0.25), ("scenarios.dear.weight", 80)):
+    for path, share in (
+        ("steam.price", 0.75),
+        (f"scenarios.{dear}.set.steam.price", 0.25),
+        (f"scenarios.{dear}.weight", 80),
+    ):
         assert (found[path].cost, found[path].equipment["E1"].area) == pytest.approx((share * cost, share * area), 1e-4)
         assert found[path].scenarios["cheap"].exchangers["E1"].area == pytest.approx(share * area, rel=1e-4)
 
@@ -102,7 +107,7 @@ def test_one_film_coefficient_of_a_list(tmp_path):
         ("H1.route", "not one number"),
         ("H1.t_in.max", "Leave `.max` out"),
         ("C1.cp", "gives C1.cp no value"),
-        ("E1.duty", "gives E1.duty no value"),
+        ("E1.duty", "chosen by the optimisation"),
         ("E1.hot_flow.max", "gives E1.hot_flow.max no value"),
         ("E1.shells", "Compare the two with --model"),
         ("cost", "Name one number in it: cost.coefficient"),
