@@ -10,6 +10,7 @@ import numpy as np
 
 from eros.equations.model import Limit
 from eros.findings import InvalidInput, Place
+from eros.flowsheet.paths import label
 from eros.flowsheet.read import Source
 from eros.studies.sensitivity.changes import Column, Differences
 from eros.studies.sensitivity.inputs import Input, Inputs
@@ -64,6 +65,14 @@ def _column(differences: Differences, one: Input, sign: int, piece: Piece) -> Co
         model, name = piece.model, one.keys[1]
         if all(unit.duty in piece.regime.idle for unit in model.units.values() if unit.data.name == name):
             return f"{name} is idle, and area that is there already might start it"
+    if one.keys[2:] in (("flow", "min"), ("fcp", "min")) and not one.value and sign > 0:
+        # A feed that cannot stop has another model, but all that matters here is its bound.
+        scenarios = [part.name for part in piece.model.parts] if one.scenario is None else [one.scenario]
+        names = {f"{scenario}/{label(one.keys)}" for scenario in scenarios} or {label(one.keys)}
+        limits = ((row, meaning.limit) for row, meaning in enumerate(piece.posing.meanings) if meaning)
+        rows = np.array([row for row, limit in limits if limit and limit.name in names and not limit.bound], np.intp)
+        scales = np.array([piece.posing.program.rows[row].scale for row in rows])
+        return Column(rows, -one.size / scales, rows[:0], np.zeros(0))
     return differences.column(piece, one, sign)
 
 

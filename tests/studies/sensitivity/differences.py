@@ -93,11 +93,19 @@ class Comparison:
         return min(3e-4 * one.size, room / 20)
 
     def derivative(self, path, parameter):
+        """Where the cost bends sharply the differences are at fault, so a disagreement is tried at a shorter step."""
+        faults, counts, worst = list(self.faults), self.counts.copy(), self.worst
+        self._derivative(path, parameter, 1.0)
+        if self.faults != faults:
+            self.faults, self.counts, self.worst = faults, counts, worst
+            self._derivative(path, parameter, 0.1)
+
+    def _derivative(self, path, parameter, share):
         """Each side by second-order one-sided differences, which at a regular point also bound the central one."""
         one, like = self.inputs.named(path, None), self.result.optimum
         for sign, end in zip((-1, 1), parameter.range):
-            step, slopes = sign * self._step(one, end), parameter.side(sign)
-            if abs(step) < 3e-6 * one.size or any("may end up lower" in note for note in parameter.notes):
+            step, slopes = sign * share * self._step(one, end), parameter.side(sign)
+            if abs(step) < 3e-6 * share * one.size or any("may end up lower" in note for note in parameter.notes):
                 self.counts["skipped"] += 1
                 continue
             designs = [self.again(one, times * step) for times in (1, 2)]

@@ -174,3 +174,10 @@ def test_a_start_keeps_its_free_inlet(tmp_path):
     result = study(tmp_path, "H1.t_in.max", sheet=sheet, start=eros.optimize(saved(tmp_path, sheet)))
     assert (result.design.stats, result.findings) == ({}, [])
     assert result.limits["H1.t_in.max"].price == pytest.approx(slopes(lambda t: best(t_in=t), 160)[0], rel=1e-5)
+
+
+def test_a_feed_that_has_stopped_has_a_price(tmp_path):
+    """The first of it would pass through idle exchangers, so only its price counts."""
+    sheet = edited({"streams.H1.flow": {"min": 0}, "streams.H1.flow_price": 10**5, "streams.H1.t_out": "free"})
+    one = study(tmp_path, "H1.flow.min", sheet=sheet | {"cost": {"fixed": 10**6}}).parameters["H1.flow.min"]
+    assert one.cost == pytest.approx(10**5)
