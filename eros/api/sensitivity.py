@@ -60,7 +60,7 @@ def sensitivity(
         if found.cost is None:
             return Sensitivity(found.status, found.units, found.title, findings=found.findings, stats=found.stats)
         began, study = time.monotonic(), study_of(source, models, found)
-        if not study.optimum.is_settled:  # a descent can stall short of an optimum, and a search can be stopped
+        if not study.optimum.is_lowest:  # a descent can stall short of an optimum, and a search can be stopped
             further = optimise(source, "auto" if found.status == "solved" else "sqp", start=found)
             if further.cost and found.status == "stopped":
                 notes = [finding for finding in found.findings if finding.code == "stopped"]

@@ -58,7 +58,8 @@ def caveats(optimum: Optimum, conditions: Conditions) -> Iterator[Finding]:
         finding = warning("flat-optimum", place, message, "To single one design out, add a cost or fix one of them.")
         only_splits = all(".fractions." in name for name in conditions.not_unique)
         yield replace(finding, severity="note") if only_splits else finding
-    for doubt in _doubts(optimum.first):
+    across = ["Across a kink, the cost may go on falling from this design"] * (not optimum.is_lowest)
+    for doubt in (*across, *_doubts(optimum.first)):
         yield warning("rough-derivatives", place, f"{doubt}, so the derivatives near it may be far off.", _CHECK)
 
 

@@ -111,13 +111,16 @@ def has_moved(piece: Piece) -> bool:
 
 
 class Optimum:
-    """`first` is the piece that the design is on. The others are made as they are asked for."""
+    """`first` is the piece that the design is on. The others are made as they are asked for.
+
+    It `is_settled` if it is a Kuhn-Tucker point of that piece, and `is_lowest` if it is one of its neighbours too.
+    """
 
     def __init__(self, models: Models, point: Point) -> None:
         self.models = models
         self.design = checked(models.diagnosed, point)
         self.first = piece_at(models.built, regime_at(models.diagnosed, self.design.point), self.design.point)
-        self.pieces = [self.first]
+        self.pieces, self.is_lowest = [self.first], False
         self.is_settled = self._settle()
 
     def _settle(self) -> bool:
@@ -133,7 +136,8 @@ class Optimum:
                 piece = piece_at(self.models.built, regime, design.point)
                 continue
             self.design, self.first, self.pieces, is_settled = design, piece, [piece], True
-            others = map(self.piece, piece.neighbours([knot for knot in piece.knots if not piece.is_pinned(knot)]))
+            others = list(map(self.piece, piece.neighbours([k for k in piece.knots if not piece.is_pinned(k)])))
+            self.is_lowest = all(other.optimum.is_settled and not has_moved(other) for other in others)
             if not (lower := [other for other in others if other.optimum.is_settled and has_moved(other)]):
                 break
             piece = lower[0]

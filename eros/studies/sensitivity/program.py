@@ -104,7 +104,13 @@ class Program:
 
     def curvature(self, point: Point) -> Curvature:
         """Central differences of each row's exact slopes, in that row's own few variables."""
-        point, scales = self._inside(point, 1), self.scales.tolist()
+        if (near := self._inside(point, 1)) == point:
+            return self._curvature(point)
+        first, second = self._curvature(near), self._curvature(self._inside(point, 2))
+        return first._replace(values=2 * first.values - second.values)
+
+    def _curvature(self, point: Point) -> Curvature:
+        scales = self.scales.tolist()
         rows, first, second = list[int](), list[int](), list[int]()
         ahead, here, behind = list[float](), list[float](), list[float]()
         for number, row in enumerate(self.rows):

@@ -138,5 +138,5 @@ def study_from(source: Source, models: Models, start: str | Data) -> Study | Non
     with suppress(*NUMERICAL_FAILURES):
         if not findings and checked(model, [*point, *model.start[len(point) :]]).is_valid:
             study = Study(source, models, points)
-            return study if study.optimum.is_settled else None
+            return study if study.optimum.is_lowest else None
     return None
