@@ -77,5 +77,7 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
 
 def printable(text: str) -> str:
     """The text with its control characters spelled out, so that a name cannot drive a terminal."""
+    if text.isprintable():
+        return text
     spelling = " \u00a0\u3000\u200c\u200d"  # spaces and joiners, which some scripts need
     return "".join(c if c.isprintable() or c in spelling else c.encode("unicode_escape").decode() for c in text)

@@ -5,7 +5,7 @@ from itertools import count
 from math import ceil, floor, log10
 from typing import NamedTuple
 
-from eros.figures.svg import text_width
+from eros.figures.measure import text_width
 
 _WORDS = {10**9: "billion", 10**6: "million"}
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from eros.figures.axes import Axis, scale
 from eros.figures.chart import level_axis
-from eros.figures.svg import INK, MUTED, Box, document, element, heading, name_text, text, text_width, through
+from eros.figures.measure import text_width
+from eros.figures.svg import INK, MUTED, Box, document, element, heading, name_text, text, through
 
 _WIDTH, _ROW, _NAMES = 720, 21, 270
 _FILLS = ("#35506e", "#c9d6e4", "#fff")  # dark, light and white, so that they differ in grey too

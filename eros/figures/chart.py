@@ -5,6 +5,7 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 from eros.figures.axes import Axis, Scale, scale
+from eros.figures.measure import SIZE, text_width
 from eros.figures.svg import (
     COLD,
     HOT,
@@ -12,7 +13,6 @@ from eros.figures.svg import (
     LINE,
     MUTED,
     RULE,
-    SIZE,
     Box,
     Pixel,
     document,
@@ -20,7 +20,6 @@ from eros.figures.svg import (
     heading,
     name_text,
     text,
-    text_width,
     through,
 )
 

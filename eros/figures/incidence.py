@@ -2,21 +2,8 @@
 
 from eros.figures.axes import Axis, scale
 from eros.figures.chart import level_axis
-from eros.figures.svg import (
-    COLD,
-    INK,
-    MUTED,
-    RULE,
-    Box,
-    document,
-    element,
-    heading,
-    name_text,
-    text,
-    text_width,
-    through,
-    titled,
-)
+from eros.figures.measure import text_width
+from eros.figures.svg import COLD, INK, MUTED, RULE, Box, document, element, heading, name_text, text, through, titled
 from eros.report.results import Explanation
 
 _NAMED_UP_TO = 70  # rows or columns; a larger matrix shows its pattern alone

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from eros.equations.arrangements import shells_in_words
 from eros.figures.axes import Axis
 from eros.figures.chart import COLD_LINE, HOT_LINE, Chart, Style
-from eros.figures.svg import COLD, HOT, INK, MUTED, SHADE, amount, text_width, titled
+from eros.figures.measure import text_width
+from eros.figures.svg import COLD, HOT, INK, MUTED, SHADE, amount, titled
 from eros.flowsheet.network import Exchanger
 from eros.flowsheet.units import Units
 from eros.physics.exchanger import Ports

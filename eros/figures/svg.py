@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple
 
-from eros.figures.grid.text import FONT_SIZE, Text
+from eros.figures.measure import SIZE, shortened, text_width, wrapped
 from eros.findings import printable
 from eros.report.tabular import numbers
 
 INK, MUTED, RULE, SHADE = "#1c2430", "#566070", "#dde1e6", "#eef1f4"
 HOT, COLD = "#c0392b", "#1f66b0"
-SIZE = 12.0  # of text, in pixels
 LINE = 16.0  # from one line of text to the next
 _FONT = "Arial,Helvetica,Liberation Sans,sans-serif"
 
@@ -29,38 +28,17 @@ class Box(NamedTuple):
         )
 
 
-def text_width(words: str, size: float = SIZE) -> float:
-    """Room enough in any common sans-serif font, since the reader's own is not known."""
-    return Text(rest=printable(words)).width * size / FONT_SIZE
-
-
-def shortened(words: str, width: float, size: float = SIZE) -> str:
-    """With the middle left out where it is too wide, as names often differ only at their ends."""
-    words, keep = printable(words), min(len(words), int(width / size * 3))
-    shown = words
-    while text_width(shown, size) > width and keep > 1:
-        keep -= 1
-        shown = f"{words[: keep - keep // 2]}…{words[len(words) - keep // 2 :]}"
-    return shown
-
-
-def wrapped(words: str, width: float, size: float = SIZE) -> list[str]:
-    lines: list[str] = []
-    for word in printable(words).split(" "):
-        if lines and text_width(f"{lines[-1]} {word}", size) <= width:
-            lines[-1] += f" {word}"
-        else:
-            lines.append(shortened(word, width, size))
-    return lines
-
-
 def amount(value: float, unit: str = "", digits: int = 4) -> str:
     """A number with its unit, which a line break does not part from it."""
     return f"{numbers([value], digits)[0]}\u00a0{unit}".rstrip()
 
 
 def _value(value: object) -> str:
-    return f"{round(value, 1) + 0.0:g}" if isinstance(value, float) else escape(str(value))
+    return f"{value:z.1f}".removesuffix(".0") if isinstance(value, float) else escape(printable(str(value)))
+
+
+def pair(point: Pixel) -> str:
+    return f"{_value(point[0])},{_value(point[1])}"
 
 
 def element(tag: str, inner: str = "", **attributes: object) -> str:
@@ -74,16 +52,21 @@ def text(x: float, y: float, words: str, **attributes: object) -> str:
     return element("text", escape(printable(words), quote=False), x=x, y=y, **attributes) if words else ""
 
 
+def tooltip(words: str) -> str:
+    """What pointing at the element around it shows. It may have several lines."""
+    return element("title", escape("\n".join(map(printable, words.split("\n"))), quote=False)) if words else ""
+
+
 def name_text(x: float, y: float, name: str, width: float, size: float = SIZE, **attributes: object) -> str:
     """A name within a width. Where it is shortened, pointing at it shows all of it."""
     shown = shortened(name, width, size)
     drawn = text(x, y, shown, **attributes)
-    return drawn if shown == printable(name) else element("g", element("title", escape(printable(name))) + drawn)
+    return drawn if shown == printable(name) else element("g", tooltip(printable(name)) + drawn)
 
 
 def through(*runs: Sequence[Pixel]) -> str:
     """The `d` of a path with a line through each run of points."""
-    return "".join("M" + " ".join(f"{_value(x)},{_value(y)}" for x, y in run) for run in runs if run)
+    return "".join("M" + " ".join(map(pair, run)) for run in runs if run)
 
 
 def heading(title: str, notes: Sequence[str], width: float) -> tuple[str, float]:
@@ -96,8 +79,10 @@ def heading(title: str, notes: Sequence[str], width: float) -> tuple[str, float]
     return "".join(parts), below + LINE * len(lines) + 8
 
 
-def document(title: str, width: float, height: float, parts: Sequence[str]) -> str:
+def document(title: str, width: float, height: float, parts: Sequence[str], **attributes: object) -> str:
+    """`attributes` add to the usual ones, or replace them."""
     width, height = round(width), round(height)
+    usual = {"role": "img", "aria_label": title, "font_family": _FONT, "font_size": SIZE, "fill": INK}
     return element(
         "svg",
         element("rect", width="100%", height="100%", fill="#fff") + "".join(parts),
@@ -105,11 +90,7 @@ def document(title: str, width: float, height: float, parts: Sequence[str]) -> s
         width=width,
         height=height,
         viewBox=f"0 0 {width} {height}",
-        role="img",
-        aria_label=printable(title),
-        font_family=_FONT,
-        font_size=SIZE,
-        fill=INK,
+        **usual | attributes,
     )
 
 
@@ -122,7 +103,7 @@ def with_banner(drawing: str, words: str) -> str:
     """A drawing under a line that must not get lost when it is passed on."""
     width, height = size_of(drawing)
     parts = [text(8, 20, words, fill=HOT, font_weight="bold"), element("g", drawing, transform="translate(0 28)")]
-    return document(words, max(width, 1.2 * text_width(words) + 16), height + 28, parts)
+    return document(words, max(width, text_width(words, is_bold=True) + 16), height + 28, parts)
 
 
 def titled(title: str, scenario: str | None) -> str:

@@ -2,7 +2,8 @@
 
 from eros.figures.axes import Axis, scale
 from eros.figures.chart import level_axis
-from eros.figures.svg import INK, MUTED, Box, amount, document, element, heading, name_text, text, text_width, through
+from eros.figures.measure import text_width
+from eros.figures.svg import INK, MUTED, Box, amount, document, element, heading, name_text, text, through
 from eros.studies.sensitivity.tables import Data, change_text, has_effect, is_beyond
 
 MOST = 15

@@ -57,8 +57,7 @@ def grid(subject: Subject, choice: Choice) -> str:
     design, targets = _design(subject), subject.analyses[choice.scenario].targets
     pinches = [(pinch.hot, pinch.cold) for pinch in (targets and targets.pinches) or ()]
     case = design.data if choice.scenario is None else design.data["scenarios"][choice.scenario]
-    prefix = f"grid{list(subject.stated.cases).index(choice.scenario) or ''}"
-    return grid_diagram(subject.stated.cases[choice.scenario].network, case, pinches=pinches, prefix=prefix)
+    return grid_diagram(subject.stated.cases[choice.scenario].network, case, pinches=pinches, scenario=choice.scenario)
 
 
 def composite(subject: Subject, choice: Choice) -> str:

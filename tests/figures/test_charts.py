@@ -12,8 +12,9 @@ from ht import effectiveness_from_NTU
 import eros
 from eros.figures.axes import Axis, scale
 from eros.figures.cost import cost_items
+from eros.figures.measure import shortened, text_width
 from eros.figures.profile import Station, between_shells
-from eros.figures.svg import COLD, HOT, INK, RULE, shortened, text_width
+from eros.figures.svg import COLD, HOT, INK, RULE
 from eros.solve.effort import Effort
 from tests.flowsheet.samples import SPLIT, in_scratch_folder, write  # noqa: F401
 from tests.sheets import FLOWSHEETS, small

@@ -290,14 +290,14 @@ def oddly_named():
 
 
 def test_names_stay_text():
-    svg = grid_diagram(*oddly_named(), prefix='"><script>')
+    svg = grid_diagram(*oddly_named(), scenario='"><script>')
     root = ElementTree.fromstring(svg)
     shown = [name.replace("\a", "\\x07") for name in NAMES]
-    assert set(shown) <= set(texts(root))
+    assert {*shown, 'Scenario "><script>'} <= set(texts(root))
     assert {f"{name}!" for name in shown} <= set(groups(svg))
     assert any(re.fullmatch("long .{10,30}….*end", text) for text in texts(root))
     tags = {element.tag.removeprefix(SVG) for element in root.iter()}
-    assert tags <= {"svg", "desc", "title", "g", "rect", "path", "circle", "text", "tspan"}
+    assert tags <= {"svg", "title", "g", "rect", "path", "circle", "text", "tspan"}
 
 
 def check_legible(browser, drawings):  # noqa: F811

@@ -10,11 +10,15 @@ from eros.flowsheet.network import Network
 
 
 def grid_diagram(
-    network: Network, case: Mapping[str, Any], *, pinches: Sequence[tuple[float, float]] = (), prefix: str = "grid"
+    network: Network,
+    case: Mapping[str, Any],
+    *,
+    pinches: Sequence[tuple[float, float]] = (),
+    scenario: str | None = None,
 ) -> str:
     """A standalone `<svg>` element, from one operating case's network and its part of the result's JSON.
 
-    `pinches` are (hot, cold) temperatures, hottest first. `prefix` keeps ids apart where a page has several diagrams.
+    `pinches` are (hot, cold) temperatures, hottest first. The key names the `scenario`.
     """
     content = content_of(network, case, pinches)
-    return draw(content, lay_out(content), prefix)
+    return draw(content, lay_out(content), scenario)

@@ -1,50 +1,38 @@
 """A laid-out grid diagram as one SVG element."""
 
 from collections import defaultdict
-from html import escape
-from math import ceil
 
 from eros.figures.grid import marks
 from eros.figures.grid.content import Content, Row, Stop, Unit
 from eros.figures.grid.layout import MARGIN, Layout
 from eros.figures.grid.legend import legend
 from eros.figures.grid.text import FONT_SIZE, Label
+from eros.figures.svg import COLD, HOT, MUTED, document, element, tooltip
 from eros.findings import printable
 
-_FONTS = "Arial, Helvetica, 'Liberation Sans', sans-serif"
 _STRIPE = "#f5f6f7"
 
 
-def draw(content: Content, layout: Layout, prefix: str) -> str:
+def draw(content: Content, layout: Layout, scenario: str | None) -> str:
     labels = defaultdict(list)
     for label in layout.labels:
         labels[label.owner].append(label)
-    key, bottom = legend(content, layout, layout.bottom + (26 if layout.bands else 10))
-    width, height = ceil(layout.width), ceil(bottom + MARGIN / 2)
-    name = _safe(f"{prefix}-description")
+    key, bottom = legend(content, layout, scenario, layout.bottom + (26 if layout.bands else 10))
     parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" '
-        f'font-family="{_FONTS}" font-size="{FONT_SIZE}" fill="{marks.INK}" text-rendering="geometricPrecision" '
-        f'role="group" aria-labelledby="{name}">',
-        f'<desc id="{name}">{_safe(f"Grid diagram: {content.network.title}".removesuffix(": "))}</desc>',
-        marks.box(0, 0, width, height, "#fff"),
-        *(marks.box(4, top, width - 4, end, _STRIPE) for top, end in list(layout.stripes.values())[::2]),
+        *(marks.box(4, top, layout.width - 4, end, _STRIPE) for top, end in list(layout.stripes.values())[::2]),
         *(marks.pinch(band.left, band.right, layout.top, layout.bottom) for band in layout.bands),
         *(_row(content, row, layout, labels[row.name]) for row in content.rows.values()),
         *(_unit(unit, layout, labels[unit.name]) for unit in content.units.values()),
         *map(marks.text, labels[None]),
-        f'<g data-legend="">{key}</g>',
-        "</svg>\n",
+        key,
     ]
-    return "\n".join(parts)
-
-
-def _safe(text: str) -> str:
-    return escape(printable(text))
+    title = f"Grid diagram: {content.network.title}".removesuffix(": ")
+    look = {"role": "group", "font_size": FONT_SIZE, "text_rendering": "geometricPrecision"}
+    return document(title, layout.width, bottom + MARGIN / 2, [f"\n{part}" for part in parts], **look)
 
 
 def _row(content: Content, row: Row, layout: Layout, labels: list[Label]) -> str:
-    colour, paths = marks.HOT if row.is_hot else marks.COLD, dict(layout.paths[row.name])
+    colour, paths = HOT if row.is_hot else COLD, dict(layout.paths[row.name])
     parts = []
     for link, path in paths.items():
         if link.target == "out":  # the line stops short, so that the arrow keeps its point
@@ -60,13 +48,13 @@ def _row(content: Content, row: Row, layout: Layout, labels: list[Label]) -> str
         if name in content.network.splitters or name in content.network.mixers:
             parts.append(marks.dot(layout.points[Stop(row.name, name)], colour, printable(name)))
     parts += [marks.text(label, colour) for label in labels]
-    return f'<g data-stream="{_safe(row.name)}"><title>{escape(row.details, quote=False)}</title>{"".join(parts)}</g>'
+    return element("g", tooltip(row.details) + "".join(parts), data_stream=row.name)
 
 
 def _unit(unit: Unit, layout: Layout, labels: list[Label]) -> str:
-    parts = [f"<title>{escape(unit.details, quote=False)}</title>"]
+    parts = [tooltip(unit.details)]
     if unit.name in layout.links:
         parts.append(marks.link(layout.links[unit.name], unit.is_idle))
     parts += [marks.circle(layout.points[each.stop], unit.state, unit.is_idle, each.sign) for each in unit.circles]
-    parts += [marks.text(label, marks.FAINT * unit.is_idle) for label in labels]
-    return f'<g data-exchanger="{_safe(unit.name)}" tabindex="0">{"".join(parts)}</g>'
+    parts += [marks.text(label, MUTED if unit.is_idle else None) for label in labels]
+    return element("g", "".join(parts), data_exchanger=unit.name, tabindex=0)

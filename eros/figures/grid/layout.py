@@ -16,6 +16,7 @@ from eros.figures.grid.content import Content, Row, Stop, Unit
 from eros.figures.grid.levels import CAPTION, OVER, UNDER, Levels, levels_of
 from eros.figures.grid.order import Divide, Order, left_to_right
 from eros.figures.grid.text import Label, Text, degrees
+from eros.figures.svg import Pixel
 from eros.flowsheet.network import Link
 
 RADIUS, MARGIN = 9, 12
@@ -24,7 +25,6 @@ _LINK, _JUNCTION, _END, _PINCH = 10, 7, 22, 8  # beside these
 _ARROW = 18
 _LEAST_SPAN = 320  # a small network is stretched to this
 _HEAD = -1  # the strip of the pinches' labels
-Point = tuple[float, float]
 
 
 class Band(NamedTuple):
@@ -45,10 +45,10 @@ class Layout:
     width: float
     top: float
     bottom: float
-    points: dict[Stop, Point]
-    paths: dict[str, dict[Link, list[Point]]]
+    points: dict[Stop, Pixel]
+    paths: dict[str, dict[Link, list[Pixel]]]
     arrows: dict[str, list[Link]]
-    links: dict[str, list[Point]]
+    links: dict[str, list[Pixel]]
     labels: list[Label]
     bands: list[Band]
     stripes: dict[str, tuple[float, float]]
@@ -231,7 +231,7 @@ def _positions(order: Order, shapes: Mapping[Stop, _Shape], start: float) -> tup
     return {stop: x + added * (x - first) / span for x, place in zip(xs, order.places) for stop in place}, end + added
 
 
-def _paths(branch: Branch, points: Mapping[Stop, Point], levels: Levels) -> dict[Link, list[Point]]:
+def _paths(branch: Branch, points: Mapping[Stop, Pixel], levels: Levels) -> dict[Link, list[Pixel]]:
     lane, last = (levels.y[level] for level in levels.of_branch[branch])
     paths = {}
     for source, target in pairwise(filter(None, (branch.source, *branch.stops, branch.target))):
@@ -245,7 +245,7 @@ def _paths(branch: Branch, points: Mapping[Stop, Point], levels: Levels) -> dict
     return paths
 
 
-def _link(unit: Unit, points: Mapping[Stop, Point], levels: Levels) -> list[Point]:
+def _link(unit: Unit, points: Mapping[Stop, Pixel], levels: Levels) -> list[Pixel]:
     hot, cold = (points[circle.stop] for circle in unit.circles)
     if unit.name not in levels.of_link:
         return [hot, cold]

@@ -5,17 +5,19 @@ from functools import partial
 
 from eros.figures.grid import marks
 from eros.figures.grid.content import Content
-from eros.figures.grid.layout import MARGIN, Layout, Point
-from eros.figures.grid.text import BINDS, VAPOUR, Label, Text
+from eros.figures.grid.layout import MARGIN, Layout
+from eros.figures.grid.text import BINDS, VAPOUR, Label, Text, shortened
+from eros.figures.svg import COLD, HOT, MUTED, Pixel, element, pair
 
 _SYMBOL, _BETWEEN, _LINE = 26, 12, 24
-Symbol = Callable[[Point], str]
+_LONGEST_SCENARIO = 24  # characters
+Symbol = Callable[[Pixel], str]
 
 
-def legend(content: Content, layout: Layout, top: float) -> tuple[str, float]:
+def legend(content: Content, layout: Layout, scenario: str | None, top: float) -> tuple[str, float]:
     """The SVG, and the y at which it ends."""
     parts, x, y = [], float(MARGIN), top + _LINE / 2
-    for symbol, words in _entries(content, layout):
+    for symbol, words in _entries(content, layout, scenario):
         text, indent = Text(rest=words), _SYMBOL + 4 if symbol else 0
         if x > MARGIN and x + indent + text.width > layout.width - MARGIN:
             x, y = MARGIN, y + _LINE
@@ -24,29 +26,28 @@ def legend(content: Content, layout: Layout, top: float) -> tuple[str, float]:
     return "".join(parts), y + _LINE / 2
 
 
-def _stream(point: Point, direction: int) -> str:
-    (x, y), colour, half = point, marks.HOT if direction > 0 else marks.COLD, direction * _SYMBOL / 2
+def _stream(point: Pixel, direction: int) -> str:
+    (x, y), colour, half = point, HOT if direction > 0 else COLD, direction * _SYMBOL / 2
     return marks.pipes([[(x - half, y), (x + half / 2, y)]], colour) + marks.arrow((x + half, y), direction, colour)
 
 
-def _dry(point: Point) -> str:
+def _dry(point: Pixel) -> str:
     x, y = point
-    return marks.pipes([[(x - _SYMBOL / 2, y), (x + _SYMBOL / 2, y)]], marks.FAINT, is_dry=True)
+    return marks.pipes([[(x - _SYMBOL / 2, y), (x + _SYMBOL / 2, y)]], MUTED, is_dry=True)
 
 
-def _match(point: Point) -> str:
-    x, y = point
+def _match(point: Pixel) -> str:
     ends = [(0.0, -13.0), (0.0, 13.0)]
     drawn = marks.link(ends, False) + "".join(map(marks.circle, ends))
-    return f'<g transform="translate({marks.number(x)} {marks.number(y)}) scale(0.5)">{drawn}</g>'
+    return element("g", drawn, transform=f"translate({pair(point)}) scale(0.5)")
 
 
-def _band(point: Point) -> str:
+def _band(point: Pixel) -> str:
     x, y = point
     return marks.pinch(x - 8, x + 8, y - 11, y + 11)
 
 
-def _entries(content: Content, layout: Layout) -> Iterator[tuple[Symbol | None, str]]:
+def _entries(content: Content, layout: Layout, scenario: str | None) -> Iterator[tuple[Symbol | None, str]]:
     rows, units, system = content.rows.values(), content.units.values(), content.network.units
     steps = [step for row in rows for step in row.steps.values()]
     states, letters = {unit.state for unit in units}, {unit.letter for unit in units}
@@ -70,5 +71,6 @@ def _entries(content: Content, layout: Layout) -> Iterator[tuple[Symbol | None, 
         (any(step.flow for step in steps), None, f"[ ] {content.flow_heading.replace('Flow', 'flow')} of a branch"),
         (any(VAPOUR in text for text in states_shown), None, "x: vapour fraction"),
         (True, None, f"Temperatures in {system.temperature}, duties in {system.duty}"),
+        (scenario is not None, None, f"Scenario {shortened(scenario or '', _LONGEST_SCENARIO)}"),
     ]
     return ((symbol, words) for is_used, symbol, words in entries if is_used)

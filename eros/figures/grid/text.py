@@ -1,28 +1,13 @@
-"""Labels: their wording, and the room that they need in a font that is not known beforehand."""
+"""The labels of a grid diagram, and their wording."""
 
 from typing import Literal, NamedTuple
-from unicodedata import category, east_asian_width, normalize
 
+from eros.figures.measure import text_width
 from eros.findings import printable
 from eros.report.tabular import numbers
 
 FONT_SIZE = 11
 BINDS, VAPOUR = "▲", "x="
-# In ems, and no less than in DejaVu Sans, which is the widest of the usual fallbacks for Arial.
-_WIDTHS = {
-    character: ems
-    for characters, ems in (
-        (" ,.:;'|ijlIJ·", 0.34),
-        ("!()-/[\\]frt", 0.42),
-        ('"*?_`csz', 0.55),
-        ("$0123456789abdeghknopquvxy{}FLT°", 0.64),
-        ("ABEKPSVXYZ", 0.69),
-        ("&CDGHNOQRU", 0.79),
-        ("#+<=>^~wM", 0.87),
-    )
-    for character in characters
-}
-_BOLD = 1.16
 
 
 class Text(NamedTuple):
@@ -33,8 +18,8 @@ class Text(NamedTuple):
 
     @property
     def width(self) -> float:
-        gap = _ems(" ") if self.name and self.rest else 0.0
-        return FONT_SIZE * (_BOLD * sum(map(_ems, self.name)) + gap + sum(map(_ems, self.rest)))
+        rest = f" {self.rest}" if self.name and self.rest else self.rest
+        return text_width(self.name, FONT_SIZE, is_bold=True) + text_width(rest, FONT_SIZE)
 
 
 class Label(NamedTuple):
@@ -45,14 +30,6 @@ class Label(NamedTuple):
     anchor: Literal["start", "middle", "end"]
     text: Text
     owner: str | None = None
-
-
-def _ems(character: str) -> float:
-    if known := _WIDTHS.get(normalize("NFD", character)[0]):
-        return known
-    if category(character) in ("Mn", "Me", "Cf"):
-        return 0.0
-    return 1.3 if category(character) == "So" and east_asian_width(character) == "W" else 1.0
 
 
 def shortened(name: str, most: int) -> str:
