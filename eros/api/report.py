@@ -1,14 +1,17 @@
 """The report page of a flowsheet, or one of its figures."""
 
 import os
+import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Any
 
 from eros import __version__
 from eros.api import FilePath, Settings
 from eros.api.design import check_search, optimize_source, simulate
+from eros.api.tables import TABLE_SUFFIXES
 from eros.figures.svg import with_banner
 from eros.files import obstacle, write_bytes
 from eros.findings import Finding, InvalidInput, Place, invalid, listing, suggestion
@@ -26,7 +29,6 @@ from eros.report.results import Report, Status
 Stored = FilePath | Report
 
 _STUDY_OF = {figure: name for name, kind in STUDIES.items() for figure in kind.figures}
-_OTHER_FORMATS = (".pdf", ".png", ".jpg", ".jpeg", ".eps", ".emf", ".docx", ".xlsx", ".csv", ".json", ".yaml", ".yml")
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,11 @@ def write_report(
     """
     check_search("auto", time_limit, jobs)
     figure = _figure(os.fspath(output), figure, exchanger)
+    if os.fspath(flowsheet).lower().endswith(TABLE_SUFFIXES):
+        fix = "Make one of it with `eros import TABLE -o plant.yaml`, and report on that."
+        raise invalid(
+            "bad-option", Place(os.fspath(flowsheet)), "This is a table, and a report needs a flowsheet.", fix
+        )
     stated = Stated(read(flowsheet, settings or {}))
     choice = _choice(stated, figure, scenario, exchanger)
     results = [result] if isinstance(result, str | os.PathLike | Report) else result or ()
@@ -122,7 +129,7 @@ def _figure(output: str, figure: str | None, exchanger: str | None) -> str | Non
         figure = "grid" if exchanger is None else "profile"
     if figure is not None and (figure := figure.lower().replace("_", "-")) not in names:
         raise _wrong("--figure", f"There is no figure `{figure[:60]}`.", f"Use {listing(names, 'or', most=24)}.")
-    if suffix in _OTHER_FORMATS or (figure and suffix in (".html", ".htm")):
+    if re.fullmatch(r"\.[a-z]+", suffix) and suffix not in ((".svg",) if figure else (".html", ".htm")):
         message = f"A {'figure is written as SVG' if figure else 'report is written as HTML'}, and not as {suffix}."
         fix = "End the name in .html for the page, which a browser prints to PDF, or in .svg for one figure."
         raise _wrong(f"-o {output}", message, fix)
@@ -184,4 +191,4 @@ def _drawing(subject: Subject, figure: str, choice: Choice) -> str:
     if len(found := [study for study in subject.studies if study.kind == name]) != 1:
         fix = f"Run `eros {name}` with --json PATH, and give that one file as --result."
         raise _wrong("--figure", f"The figure `{figure}` is drawn from one stored result of `{name}`.", fix)
-    return STUDIES[name].figures[figure](found[0].data, subject.stated)
+    return reduce(with_banner, found[0].doubts, STUDIES[name].figures[figure](found[0].data, subject.stated))

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from eros.report.results import Result
 
 Files = FilePath | Sequence[FilePath]
-_TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods")
+TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,7 @@ def _as_source(file: str, imported: Imported) -> Source:
 
 def _is_table(file: str) -> bool:
     suffix = os.path.splitext(file)[1].lower()
-    if suffix in (".yaml", ".yml", *_TABLE_SUFFIXES) or not os.path.isfile(file):
+    if suffix in (".yaml", ".yml", *TABLE_SUFFIXES) or not os.path.isfile(file):
         return suffix not in (".yaml", ".yml")
     if is_json(file):
         return not isinstance(sections(load(file)[0]).get("streams"), dict)

@@ -18,9 +18,9 @@ def _turned(curve: Sequence[tuple[float, float]]) -> list[Point]:
 
 
 def _range(points: Sequence[Point]) -> tuple[float, float]:
-    """Of the temperatures, with room for a label above and below."""
+    """Of the temperatures, with room for a dimension and its label above and below."""
     low, *_, high = sorted(temperature for _, temperature in points)
-    return low - 0.06 * (high - low), high + 0.06 * (high - low)
+    return low - 0.14 * (high - low), high + 0.14 * (high - low)
 
 
 def _utilities(targets: CaseTargets, units: Units) -> str:
@@ -35,7 +35,7 @@ def composite_curves(targets: CaseTargets, units: Units, scenario: str | None = 
     chart = Chart(
         titled("Composite curves", scenario),
         Axis("Heat flow", units.duty, [0.0, *(heat for heat, _ in hot + cold)]),
-        Axis("Temperature", units.temperature, _range(hot + cold)),
+        Axis("Temperature", units.temperature, _range(hot + cold), is_tight=True),
         [_utilities(targets, units), recovered if targets.heat_recovery else "No heat can be recovered."],
         [entry for entry, curve in ((("Hot streams", HOT_LINE), hot), (("Cold streams", COLD_LINE), cold)) if curve],
     )
@@ -48,21 +48,25 @@ def composite_curves(targets: CaseTargets, units: Units, scenario: str | None = 
     pinches = [(_heat_at(pinch, hot, cold), pinch) for pinch in targets.pinches or ()]
     chart.line(_PINCH, *([(heat, pinch.cold), (heat, pinch.hot)] for heat, pinch in pinches))
     coldest, *_, hottest = sorted(temperature for _, temperature in hot + cold)
-    spans = [((end, hottest), (end + targets.hot_utility, hottest), "Hot", HOT)] * bool(targets.hot_utility)
-    spans += [((0.0, coldest), (start, coldest), "Cold", COLD)] * bool(targets.cold_utility)
-    _mark_utilities(chart, spans)
+    _mark_utilities(chart, targets, units, (end, hottest), coldest)
     for heat, pinch in pinches[:_LABELLED]:
-        words = f"Pinch {quantity(pinch.hot, digits=4)} / {quantity(pinch.cold, units.temperature, 4)}"
+        words = f"Pinch {quantity(pinch.hot, digits=5)} / {quantity(pinch.cold, units.temperature, 5)}"
         chart.label((heat, pinch.hot), words)
     return chart.svg()
 
 
-def _mark_utilities(chart: Chart, spans: Sequence[tuple[Point, Point, str, str]]) -> None:
-    """Each span is level, and has the kind of its utility and a colour."""
-    for start, end, _, colour in spans:
-        chart.line(Style(colour, "2 3", width=1.5), [start, end])
-    for start, end, kind, colour in spans:
-        chart.label(((start[0] + end[0]) / 2, start[1]), f"{kind} utility", colour, is_below=kind == "Cold")
+def _mark_utilities(chart: Chart, targets: CaseTargets, units: Units, hot_from: Point, coldest: float) -> None:
+    """As dimensions clear of the curves, which cannot be taken for the utilities' own temperatures."""
+    (start, hottest), clear = hot_from, 0.03 * (chart.up.high - chart.up.low)
+    spans = [("Hot", HOT, start, targets.hot_utility, hottest + clear)] * bool(targets.hot_utility)
+    spans += [("Cold", COLD, 0.0, targets.cold_utility, coldest - clear)] * bool(targets.cold_utility)
+    for _, colour, start, duty, level in spans:
+        ticks = ([(heat, level - clear / 2), (heat, level + clear / 2)] for heat in (start, start + duty))
+        chart.line(Style(colour, width=1), [(start, level), (start + duty, level)], *ticks)
+    for kind, colour, start, duty, level in spans:
+        is_cramped = not start and chart.across.share(duty) < 0.3  # against the axis, so the label goes after it
+        place = start + duty * (1 if is_cramped else 0.5), level + (clear if kind == "Hot" else -clear) / 4
+        chart.label(place, f"{kind} utility {amount(duty, units.duty)}", colour, is_below=kind == "Cold")
 
 
 def _heats(curve: list[Point], temperature: float) -> tuple[float, float]:
@@ -86,14 +90,13 @@ def grand_composite_curve(targets: CaseTargets, units: Units, scenario: str | No
     chart = Chart(
         titled("Grand composite curve", scenario),
         Axis("Net heat flow", units.duty, [0.0, *(heat for heat, _ in curve)]),
-        Axis("Shifted temperature", units.temperature, _range(curve)),
+        Axis("Shifted temperature", units.temperature, _range(curve), is_tight=True),
         [_utilities(targets, units), "Hot streams are shifted down and cold ones up, by their shares of the approach."],
     )
     chart.line(Style(), curve)
     pinches = [(0.0, pinch.shifted) for pinch in targets.pinches or ()]
     chart.line(_PINCH._replace(width=0), pinches)
-    ends = (curve[0], "Hot", HOT), (curve[-1], "Cold", COLD)
-    _mark_utilities(chart, [((0.0, end[1]), end, kind, colour) for end, kind, colour in ends if end[0]])
+    _mark_utilities(chart, targets, units, (0.0, curve[0][1]), curve[-1][1])
     for point in pinches[:_LABELLED]:
-        chart.label(point, f"Pinch {quantity(point[1], units.temperature, 4)}")
+        chart.label(point, f"Pinch {quantity(point[1], units.temperature, 5)}")
     return chart.svg()

@@ -44,7 +44,7 @@ def _notes(explanation: Explanation, is_named: bool) -> list[str]:
         "tear": len(explanation.tears),
     }
     notes = [", ".join(f"{count:,} {word}{'s' * (count != 1)}" for word, count in counts.items()) + "."]
-    notes[0] += " A square is found in its row, and a dot is used there." * is_named
+    notes[0] += " Each equation gives the variable at its square, from those at its dots." * is_named
     shaded = ["The shaded columns are the decisions."] * bool(explanation.decisions)
     shaded += ["The outlined rows are repeated until the tears close."] * bool(explanation.tears)
     return [*notes, " ".join(shaded)]

@@ -86,11 +86,12 @@ def _utility(subject: Subject, side: str) -> Fact | None:
         return Fact(f"{side}_target", f"{label} target{mean}", numbers([target], 4)[0], unit, "by pinch analysis")
     drawn, least, excess = numbers([used, target, abs(used - target)], 4)
     is_open = any(one.code == "open-value" for analysis in subject.analyses.values() for one in analysis.findings)
-    basis = ", for this design's free values" * is_open
+    basis = ", given the open values noted below" * is_open
     if abs(used - target) <= 1e-5 * max(used, target) + 1e-9:
         return Fact(f"{side}_utility", label + mean, drawn, unit, "on its pinch target" + basis)
-    share = f" ({100 * abs(used - target) / target:,.1f} %)" if target else ""
-    remark = f"pinch target {least}: {excess}{share} {'over' if used > target else 'under'}{basis}"
+    share = f" ({100 * abs(used - target) / target:.1f}\u00a0%)" if used < 2 * target else ""
+    way = "over" if used > target else "under"
+    remark = f"{excess}\u00a0{unit}{share} {way} its pinch target of {least}\u00a0{unit}{basis}"
     return Fact(f"{side}_utility", label + mean, drawn, unit, remark)
 
 
@@ -115,9 +116,10 @@ def answer(subject: Subject, facts: list[Fact], findings: list[Finding]) -> Iter
         yield Listing("Scenarios", _scenarios(subject, design.result))
         if design.result.status != "violated":
             yield Bullets("What binds", list(_binding(design)) or ["No limit binds."])
-    yield Messages("Warnings", sorted(others, key=lambda finding: finding.severity == "note"))
-    if design and not findings:
+    yield Messages("Warnings", [one for one in others if one.severity == "warning"])
+    if design and all(one.severity == "note" for one in findings):
         yield Paragraph("There are no warnings.")
+    yield Messages("Notes", [one for one in others if one.severity == "note"])
 
 
 def _binding(design: Solution) -> Iterator[str]:
@@ -136,9 +138,14 @@ def _binding(design: Solution) -> Iterator[str]:
         yield f"In {where}: {limit}" if result.scenarios else limit
     rows = [case.exchangers for case in result.scenarios.values()] or [result.exchangers]
     idle = [name for name in rows[0] if not any(own[name].duty for own in rows)]
-    for state, names in (("Idle", idle), ("No flow", [limit.removesuffix(_DRY) for limit in dry])):
+    for state, names in (("Idle", idle), ("No flow", list(map(_branch, dry)))):
         if names:
             yield f"{state}{' in every scenario' * bool(result.scenarios)}: {listing(names, most=40)}."
+
+
+def _branch(limit: str) -> str:
+    splitter, found, target = (path := limit.removesuffix(_DRY)).partition(".flows.")
+    return f"from {splitter} to {target}" if found else path
 
 
 def _scenarios(subject: Subject, result: Result) -> Table:

@@ -22,6 +22,9 @@ def gathered(stated: Stated, stored: Iterable[tuple[Data, Place]]) -> Subject:
             is_refusal = data.get("status") in ("invalid", "failed")
             message = "The run that wrote this ended in an error." if is_refusal else f"This is no result of {kinds}."
             raise invalid("bad-result", place, message, WRITE_AGAIN)
+        elif place.source.endswith(".recorded.json") and "findings" not in data:
+            message = "This is a record of `eros regress`, which keeps too little of a design to show it."
+            raise invalid("bad-result", place, message, WRITE_AGAIN)
         elif solution:
             message = f"A report shows one design, and {solution.file} has one already."
             raise invalid("bad-option", place, message, "Give one design, and any number of studies.")

@@ -12,10 +12,11 @@ from eros.page.blocks import Block, Bullets, Figures, Listing, Messages, Paragra
 from eros.page.drawings import Choice, NothingToDraw, case_of
 from eros.page.registry import STUDIES
 from eros.page.subject import Subject
-from eros.pinch.text import cross_pinch_heat, target_lines, utility_targets
+from eros.pinch.results import CaseTargets
+from eros.pinch.text import cross_pinch_heat, target_lines
 from eros.report import design_tables as tables
 from eros.report.results import Result
-from eros.report.tabular import Table
+from eros.report.tabular import Cell, Table
 
 _MOST_CROSSINGS = 10
 _MOST_PROFILES = 600  # with more, each exchanger has one profile, from the scenario that sets its area
@@ -40,7 +41,11 @@ def _as_remark(finding: Finding) -> Finding:
 
 def sections(subject: Subject) -> Iterator[Section]:
     scenarios, result = list(subject.stated.cases), subject.design and subject.design.result
-    facts = [fact for study in subject.studies for fact in STUDIES[study.kind].facts(study.data)]
+    facts = [
+        fact._replace(remark=f"{fact.remark}. See the warning on {study.file}") if study.doubts else fact
+        for study in subject.studies
+        for fact in STUDIES[study.kind].facts(study.data)
+    ]
     facts = [*headline_facts(subject), *facts] if result else [*facts, *headline_facts(subject)]
     yield Section("Answer", list(answer(subject, facts, all_findings(subject))))
     if not result:
@@ -76,7 +81,8 @@ def _studies(subject: Subject) -> Iterator[Section]:
         if blocks := list(kind.blocks(study.data, subject.stated)):
             alike = [other for other in subject.studies if other.kind == study.kind]
             title = f"{kind.title} {alike.index(study) + 1}" if len(alike) > 1 else kind.title
-            yield Section(title, [Paragraph(f"From {study.file}."), *blocks])
+            doubts = [Paragraph(doubt, is_caution=True) for doubt in study.doubts]
+            yield Section(title, [Paragraph(f"From {study.file}."), *doubts, *blocks])
 
 
 def _targets(subject: Subject, scenario: str | None) -> Iterator[Block]:
@@ -84,12 +90,31 @@ def _targets(subject: Subject, scenario: str | None) -> Iterator[Block]:
     if targets:
         yield Figures(_drawn(subject, Choice(scenario), drawings.composite, drawings.grand_composite))
         yield Bullets("Targets", target_lines(targets, units))
-        yield Listing("Utilities at the targets", utility_targets(targets, units))
-        yield Listing("Where the network misses them", _largest(cross_pinch_heat(targets, units)))
+        yield Listing("Each utility", _utilities(subject, scenario, targets))
+        yield Listing("Where the design misses the targets", _largest(cross_pinch_heat(targets, units)))
     if subject.stated.has_network:
-        yield Messages(
-            "About these targets" if targets else "Why there are no targets", list(map(_as_remark, findings))
-        )
+        notes = [one for one in map(_as_remark, findings) if one.severity == "note"]  # warnings are at the top
+        yield Messages("About these targets" if targets else "Why there are no targets", notes)
+
+
+def _utilities(subject: Subject, scenario: str | None, targets: CaseTargets) -> Table:
+    """A design can be on both targets and still draw from a dearer utility than it needs to."""
+    duty, used = subject.stated.units.duty, dict[str, tuple[float, float]]()
+    if targets.network and subject.design:
+        case = case_of(subject.design.result, scenario)
+        used = {name: (abs(row.duty), row.cost) for name, row in case.streams.items()}  # one may be bought
+        used |= {name: (row.duty, row.cost) for name, row in case.utilities.items()}
+    rows: list[list[Cell]] = []
+    for name, target in targets.utilities.items():
+        drawn, cost = used.get(name, (None, None))
+        rows.append([name, target.kind, target.duty, drawn, target.cost or None, cost or None])
+    headers = [
+        f"Target\n{duty}",
+        f"This design\n{duty}",
+        "Cost at the target\nper year",
+        "Cost in this design\nper year",
+    ]
+    return Table(["Utility", "Kind", *headers], rows)
 
 
 def _largest(table: Table) -> Table:

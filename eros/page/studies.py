@@ -13,15 +13,13 @@ from eros.page.drawings import nothing
 from eros.page.subject import Stated
 from eros.pinch.results import Targets
 from eros.pinch.text import cross_pinch_heat, target_lines
-from eros.report.results import Cost
-from eros.report.tabular import Cell, Table, numbers
+from eros.report.tabular import Table, numbers
 from eros.studies.operation_results import Flexibility, Reliability
 from eros.studies.operation_text import cause_name, percent
 from eros.studies.results import Sweep
-from eros.studies.sweep_text import input_columns
+from eros.studies.sweep_text import cases_table
 
 _MOST_ROWS = 300
-_MOST_AREAS = 8
 _MOST_REASONS = 50
 
 
@@ -32,7 +30,7 @@ def targets_blocks(targets: Targets, stated: Stated) -> Iterator[Block]:
             hot, cold = numbers([use.hot_utility, use.cold_utility], 5)
             line = f"Its design uses {hot} {stated.units.duty} of hot and {cold} {stated.units.duty} of cold utility."
             yield Bullets(f"Scenario {name}" if name else "Targets", [*target_lines(case, stated.units), line])
-            yield Listing("Where the network misses them", cross_pinch_heat(case, stated.units))
+            yield Listing("Where the design misses the targets", cross_pinch_heat(case, stated.units))
 
 
 def sweep_facts(sweep: Sweep) -> Iterator[Fact]:
@@ -58,29 +56,10 @@ def sweep_blocks(sweep: Sweep, stated: Stated) -> Iterator[Block]:
             if finding.severity != "note":
                 reasons.setdefault(finding.message, []).append(str(number))
     lines = [f"Case{'s' * (len(own) > 1)} {listing(own, most=6)}: {message}" for message, own in reasons.items()]
-    yield Listing("Cases", _cases(sweep, stated))
+    yield Listing("Cases", cases_table(sweep, _MOST_ROWS, input_units(stated.source.tree, sweep.paths)))
     if len(sweep.rows) > _MOST_ROWS or len(lines) > _MOST_REASONS:
         yield Paragraph(f"At most {_MOST_ROWS} cases and {_MOST_REASONS} messages are listed; the JSON has them all.")
     yield Bullets("Errors and warnings", lines[:_MOST_REASONS])
-
-
-def _cases(sweep: Sweep, stated: Stated) -> Table:
-    rows, units = sweep.rows[:_MOST_ROWS], input_units(stated.source.tree, sweep.paths)
-    columns: list[tuple[str, list[Cell]]] = [("Case", [str(number) for number in range(1, len(rows) + 1)])]
-    for head, cells in input_columns(sweep.paths, [row.name for row in rows], [row.inputs for row in rows]).items():
-        shown: list[Cell] = [quantity(cell, digits=8) if isinstance(cell, float) else cell or "-" for cell in cells]
-        is_bare = all(not isinstance(cell, str) for cell in cells)
-        columns.append(("Name" if head == "case" else f"{head}\n{units.get(head, '') * is_bare}", shown))
-    columns.append(("Status", [row.status for row in rows]))
-    columns += [
-        (f"{key.capitalize()}\nper year", [getattr(row.cost, key, None) for row in rows]) for key in Cost._fields
-    ]
-    if len(names := stated.source.sheet.exchangers) <= _MOST_AREAS:
-        areas = [row.equipment or row.exchangers for row in rows]
-        columns += [
-            (f"{name}\n{stated.units.area}", [own.get(name, {}).get("area") for own in areas]) for name in names
-        ]
-    return Table([head for head, _ in columns], list(zip(*(cells for _, cells in columns))))
 
 
 def flexibility_facts(study: Flexibility) -> Iterator[Fact]:
@@ -102,7 +81,13 @@ def flexibility_blocks(study: Flexibility, stated: Stated) -> Iterator[Block]:
     yield Paragraph(f"The index is proved to be at least {study.lower_bound:.6g}{upper}.")
     units = input_units(stated.source.tree, study.critical)
     rows = [
-        (path, units[path] or "-", quantity(old := study.nominal[path]), quantity(new), f"{new - old:+.4g}")
+        (
+            path,
+            units[path] or "-",
+            quantity(old := study.nominal[path]),
+            quantity(new),
+            f"{new - old:+.4g}" if new != old else "0",
+        )
         for path, new in study.critical.items()
     ]
     yield Listing("Where operation first fails", Table(["Input", "Unit", "Stated\n", "Critical\n", "Change\n"], rows))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from eros.findings import Finding, InvalidInput, Place
+from eros.findings import Finding, InvalidInput, Place, warning
 from eros.flowsheet.cases import Case, operating_cases
 from eros.flowsheet.read import changed
 from eros.flowsheet.units import quantity
@@ -14,6 +14,7 @@ from eros.page.solution import heat_gained
 from eros.page.stored import check_names, damaged, foreign, parsed, unchecked
 from eros.page.subject import Stated
 from eros.pinch.results import Targets
+from eros.studies.batch import inputs_digest
 from eros.studies.operation_results import Flexibility, Reliability
 from eros.studies.results import Row, Sweep
 from eros.studies.uncertainty import read_uncertainty
@@ -24,6 +25,18 @@ _ROWS_CHECKED = 5
 def _check_same(path: str, theirs: float, ours: float, place: Place, scale: float = 0.0) -> None:
     if not isclose(theirs, ours, rel_tol=1e-4, abs_tol=1e-4 * scale + 1e-6):
         raise foreign(place, f"{path} is {quantity(theirs)} in it, but {quantity(ours)} by the flowsheet")
+
+
+def _check_inputs(
+    study: Sweep | Flexibility | Reliability, name: str, stated: Stated, place: Place
+) -> Iterator[Finding]:
+    """Other inputs are no error, since a study of the network as built is often shown beside its design."""
+    if study.inputs_digest is None:
+        yield unchecked(place, f"The result of `{name}`", "It does not record its inputs")
+    elif study.inputs_digest != inputs_digest(stated.source, is_operated=not isinstance(study, Sweep)):
+        message = f"This {name} study was made with other inputs, so its numbers may not hold for this flowsheet."
+        fix = "Give the flowsheet and the --set options that it was made with, or run it again."
+        yield warning("result-differs", place, message, fix)
 
 
 def check_targets(targets: Targets, stated: Stated, place: Place) -> Iterator[Finding]:
@@ -55,11 +68,7 @@ def check_sweep(sweep: Sweep, stated: Stated, place: Place) -> Iterator[Finding]
             cause = problem.findings[0].message.removesuffix(".")
             raise foreign(place, f"the inputs of its case {number} do not fit. {cause}") from None
         _check_row(row, cases, place, f"in case {number}, ")
-    yield unchecked(
-        place,
-        "The result of `sweep`",
-        "Its names, balances and prices fit the flowsheet" if designs else "Its units fit the flowsheet",
-    )
+    yield from _check_inputs(sweep, "sweep", stated, place)
 
 
 def _check_shape(row: Row, place: Place, key: str) -> None:
@@ -116,7 +125,7 @@ def check_flexibility(study: Flexibility, stated: Stated, place: Place) -> Itera
     for path, value in ours.items():
         _check_same(path, study.nominal[path], value, place)
     _check_limits(study.limiting, stated, place)
-    yield unchecked(place, "The result of `flexibility`", "Its names and uncertain inputs fit the flowsheet")
+    yield from _check_inputs(study, "flexibility", stated, place)
 
 
 def check_reliability(study: Reliability, stated: Stated, place: Place) -> Iterator[Finding]:
@@ -135,4 +144,4 @@ def check_reliability(study: Reliability, stated: Stated, place: Place) -> Itera
         if cause.kind == "outage" and cause.cause not in outages:
             raise foreign(place, f"it has {cause.cause} out of service, which has no `availability` here")
         _check_limits(cause.limits, stated, place)
-    yield unchecked(place, "The result of `reliability`", "Its names fit the flowsheet")
+    yield from _check_inputs(study, "reliability", stated, place)

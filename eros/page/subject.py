@@ -52,6 +52,11 @@ class Study(NamedTuple):
     data: Any
     cautions: list[Finding]
 
+    @property
+    def doubts(self) -> list[str]:
+        """What must stand beside its numbers wherever they are shown."""
+        return [caution.message for caution in self.cautions if caution.severity == "warning"]
+
 
 class Analysis(NamedTuple):
     """The pinch targets of one operating case. Where there are none, the findings say why."""

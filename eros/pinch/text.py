@@ -41,13 +41,13 @@ def target_lines(case: CaseTargets, units: Units) -> list[str]:
     return lines
 
 
-def utility_targets(case: CaseTargets, units: Units) -> Table:
+def _utility_targets(case: CaseTargets, units: Units) -> Table:
     rows = [(name, one.kind, one.duty, one.cost or None) for name, one in case.utilities.items()]
     return Table(["Utility", "Kind", f"Duty\n{units.duty}", "Cost\nper year"], rows)
 
 
 def _case(case: CaseTargets, units: Units) -> list[str]:
-    return ["\n".join(target_lines(case, units)), table(*utility_targets(case, units)), *_network(case, units)]
+    return ["\n".join(target_lines(case, units)), table(*_utility_targets(case, units)), *_network(case, units)]
 
 
 def _pinch_lines(case: CaseTargets, units: Units) -> list[str]:

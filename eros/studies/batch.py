@@ -16,6 +16,8 @@ from contextvars import copy_context
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from pydantic import BaseModel
+
 from eros.findings import Place, error, invalid
 from eros.flowsheet.read import Source
 from eros.flowsheet.settings import SECTIONS
@@ -57,6 +59,24 @@ class Batch:
 
 def digest(data: object) -> str:
     return hashlib.sha256(json.dumps(data, default=str).encode()).hexdigest()
+
+
+def inputs_digest(source: Source, is_operated: bool) -> str:
+    """Of what a study depends on, so that a report can tell whether a stored one is of its flowsheet.
+
+    Layout and title do not count. A network that `is_operated` has no scenarios, and a design no uncertainty.
+    """
+    unused = {"scenarios", "sizing", "shared"} if is_operated else {"uncertainty"}
+    unused |= {"eros", "title", "synthesis"}
+    inputs = {key: value for key, value in _stated(source.sheet).items() if key not in unused}
+    return digest(json.dumps(inputs, sort_keys=True, default=_stated))[:16]
+
+
+def _stated(entry: object) -> Any:
+    """Without the defaults, so that a key which a later version adds changes no digest."""
+    if not isinstance(entry, BaseModel):
+        return repr(entry)
+    return {key: value for key, value in entry if key in entry.model_fields_set}
 
 
 def flowsheet_identity(source: Source) -> dict[str, str]:

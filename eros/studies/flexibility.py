@@ -9,7 +9,7 @@ import numpy as np
 from eros.findings import Finding, error, listing, warning
 from eros.flowsheet.measures import input_units
 from eros.report.results import Status
-from eros.studies.batch import Batch, flowsheet_identity, run_batch
+from eros.studies.batch import Batch, flowsheet_identity, inputs_digest, run_batch
 from eros.studies.operation.convexity import CLOSE, Convexity
 from eros.studies.operation.edges import CAP, NEGLIGIBLE, Edge, Explorer
 from eros.studies.operation.plant import Plant
@@ -90,6 +90,7 @@ def run_flexibility(plant: Plant, seed: int, batch: Batch, findings: list[Findin
         findings,
         {"seed": seed, "points": explorer.points, "seconds": round(time.monotonic() - began, 3)},
         input_units(network.source.tree, (one.path for one, _ in ranged)),
+        inputs_digest(network.source, is_operated=True),
     )
 
 

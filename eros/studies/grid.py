@@ -176,3 +176,20 @@ def _refuse_common_faults(source: Source, grid: Grid) -> None:
     staying = {fault.message for probe in probes for fault in _faults(source, probe)}
     if refused := [fault for fault in common or () if fault.message in staying]:
         raise InvalidInput(*refused)
+
+
+def input_columns(
+    paths: Sequence[str], names: Sequence[str | None], inputs: Sequence[Mapping[str, float | str]]
+) -> dict[str, list[str | float | None]]:
+    """A unit that a whole column shares moves into its head, so that the cells are numbers."""
+    columns: dict[str, list[str | float | None]] = {}
+    if any(names):
+        columns["case"] = [*names]
+    for path in paths:
+        cells: list[str | float | None] = [given.get(path) for given in inputs]
+        parts = [with_unit(cell) for cell in cells]
+        units = {part and part[1] for part, cell in zip(parts, cells) if cell is not None}
+        if len(units) == 1 and (unit := units.pop()):
+            path, cells = f"{path} [{unit}]", [part[0] if part else None for part in parts]
+        columns[path] = cells
+    return columns

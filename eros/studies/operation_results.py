@@ -29,6 +29,7 @@ class Flexibility(Report):
     findings: list[Finding]
     stats: dict[str, Any]
     input_units: dict[str, str] = field(default_factory=dict)
+    inputs_digest: str | None = None
 
 
 class CauseResult(NamedTuple):
@@ -79,3 +80,4 @@ class Reliability(Report):
     findings: list[Finding]
     stats: dict[str, Any]
     input_units: dict[str, str] = field(default_factory=dict)
+    inputs_digest: str | None = None

@@ -10,7 +10,7 @@ import numpy as np
 
 from eros.findings import Finding, warning
 from eros.flowsheet.measures import input_units
-from eros.studies.batch import Batch, flowsheet_identity, run_batch
+from eros.studies.batch import Batch, flowsheet_identity, inputs_digest, run_batch
 from eros.studies.operation.plant import Plant
 from eros.studies.operation.verdicts import INOPERABLE, OPERABLE, Cause, Reason, sentence
 from eros.studies.operation_results import CauseResult, Counts, Reliability
@@ -131,6 +131,7 @@ def run_reliability(
         [*findings, *_remarks(job, counts, causes, tally.clipped.tolist())],
         {"seed": job.seed, "seconds": round(time.monotonic() - began, 3)},
         job.input_units,
+        inputs_digest(network.source, is_operated=True),
     )
 
 

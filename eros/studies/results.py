@@ -37,6 +37,7 @@ class Sweep(Report):
     rows: list[Row]
     findings: list[Finding]
     input_units: dict[str, str] = field(default_factory=dict)
+    inputs_digest: str | None = None
 
 
 class Change(NamedTuple):

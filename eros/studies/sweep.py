@@ -9,8 +9,8 @@ from typing import Any
 from eros.findings import Finding, InvalidInput
 from eros.flowsheet.measures import input_units
 from eros.flowsheet.read import Source, changed
-from eros.report.results import Cost
-from eros.studies.batch import Batch, digest, flowsheet_identity, run_batch
+from eros.report.results import Cost, Status
+from eros.studies.batch import Batch, digest, flowsheet_identity, inputs_digest, run_batch
 from eros.studies.grid import Grid, Point, reported
 from eros.studies.results import Row, Sweep
 from eros.studies.solving import Data, Optimizer, is_cheaper, optimised, pruned, without_design
@@ -94,6 +94,7 @@ class SweepJob:
 def run_sweep(job: SweepJob, batch: Batch, write: Callable[[Sweep], None]) -> Sweep:
     """`write` is given the sweep so far as its rows come, but for no more than a twentieth of the time."""
     source, count, rows, due = job.source, len(job.grid), list[Row](), 0.0
+    inputs = inputs_digest(source, is_operated=False)
 
     def so_far() -> Sweep:
         findings = []
@@ -103,7 +104,8 @@ def run_sweep(job: SweepJob, batch: Batch, write: Callable[[Sweep], None]) -> Sw
             findings.append(Finding("stopped", "note", source.file, message, fix))
         sheet, paths = source.sheet, [*job.grid.paths]
         units = input_units(source.tree, paths)
-        return Sweep("stopped" if findings else "solved", sheet.units, sheet.title, paths, count, rows, findings, units)
+        status: Status = "stopped" if findings else "solved"
+        return Sweep(status, sheet.units, sheet.title, paths, count, rows, findings, units, inputs)
 
     try:
         for results in run_batch(job, ceil(count / job.chain), batch):

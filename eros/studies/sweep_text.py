@@ -1,4 +1,4 @@
-"""A sweep as text for a terminal."""
+"""A sweep as text for a terminal, and its table of cases for the page too."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from eros.findings import listing, printable
 from eros.flowsheet.units import UNIT_SYSTEMS, quantity
 from eros.report.results import Cost
-from eros.studies.grid import with_unit
+from eros.report.tabular import Table, page, table
+from eros.studies.grid import input_columns
 from eros.studies.results import Row, Sweep
 
 _MOST_ROWS = 200  # on a terminal, where a file has them all
@@ -16,34 +17,18 @@ _MOST_REASONS = 10
 Column = list[str | float | None]
 
 
-def input_columns(
-    paths: Sequence[str], names: Sequence[str | None], inputs: Sequence[Mapping[str, float | str]]
-) -> dict[str, Column]:
-    """A unit that a whole column shares moves into its head, so that the cells are numbers."""
-    columns: dict[str, Column] = {}
-    if any(names):
-        columns["case"] = [*names]
-    for path in paths:
-        cells: Column = [given.get(path) for given in inputs]
-        parts = [with_unit(cell) for cell in cells]
-        units = {part and part[1] for part, cell in zip(parts, cells) if cell is not None}
-        if len(units) == 1 and (unit := units.pop()):
-            path, cells = f"{path} [{unit}]", [part[0] if part else None for part in parts]
-        columns[path] = cells
-    return columns
-
-
-def sweep_text(sweep: Sweep, is_in_file: bool) -> str:
-    from eros.report.tabular import page, table
-
-    rows = sweep.rows[:_MOST_ROWS] if is_in_file else sweep.rows
+def cases_table(sweep: Sweep, most: int, units: Mapping[str, str]) -> Table:
+    """The first `most` cases. `units` go into the heads of the inputs that are bare numbers."""
+    rows = sweep.rows[:most]
     columns: dict[str, Column] = {"\nCase": [str(number) for number in range(1, len(rows) + 1)]}
     inputs = input_columns(sweep.paths, [row.name for row in sweep.rows], [row.inputs for row in sweep.rows])
     for head, cells in inputs.items():
         shown: Column = [
             quantity(cell, digits=8) if isinstance(cell, float) else cell or "-" for cell in cells[: len(rows)]
         ]
-        columns["Name" if head == "case" else f"\n{printable(head)}"] = shown
+        unit = units.get(head) if not any(isinstance(cell, str) for cell in cells) else None
+        header = f"{printable(head)}\n{unit}" if unit else f"\n{printable(head)}"
+        columns["Name" if head == "case" else header] = shown
     columns["Status"] = [row.status for row in rows]
     for part in Cost._fields:
         columns[f"{part.capitalize()}\nper year"] = [getattr(row.cost, part, None) for row in rows]
@@ -55,11 +40,18 @@ def sweep_text(sweep: Sweep, is_in_file: bool) -> str:
     else:
         idle = [listing((name for name, area in each.items() if not area), most=6) for each in areas]
         columns["Idle"] = [names if any(idle) else None for names in idle]
+    return Table(list(columns), list(zip(*columns.values())))
+
+
+def sweep_text(sweep: Sweep, is_in_file: bool) -> str:
+    rows = sweep.rows[:_MOST_ROWS] if is_in_file else sweep.rows
     counts = Counter(row.status for row in sweep.rows)
     headline = f"{sweep.count:,} case{'s' * (sweep.count != 1)}: "
     headline += listing(f"{count:,} {status}" for status, count in counts.items()) + "."
     rest = f"{len(sweep.rows) - len(rows):,} more rows are in the file." * (len(rows) < len(sweep.rows))
-    return page(sweep.title, headline, table(list(columns), zip(*columns.values())), rest, _reasons(sweep.rows))
+    return page(
+        sweep.title, headline, table(*cases_table(sweep, len(rows), sweep.input_units)), rest, _reasons(sweep.rows)
+    )
 
 
 def _reasons(rows: Sequence[Row]) -> str:

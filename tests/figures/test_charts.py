@@ -87,6 +87,9 @@ def test_the_curves_of_the_four_stream_problem():
     assert figure.line(HOT) == near([(0, 30), (45, 60), (450, 150), (510, 170)])
     assert figure.line(COLD) == near([(60, 20), (180, 80), (510, 135), (530, 140)])
     assert figure.line(INK, "1") == near([(180, 80), (180, 90)])
+    assert [x for x, _ in figure.line(HOT, "1")[0]] == pytest.approx([510, 530], abs=0.6)
+    assert [x for x, _ in figure.line(COLD, "1")[0]] == pytest.approx([0, 60], abs=0.6)
+    assert {"Hot utility 20.00 kW", "Cold utility 60.00 kW"} <= {*figure.texts}
     cascade = [(20, 165), (80, 145), (82.5, 140), (0, 85), (75, 55), (60, 25)]
     assert Figure(sheet, figure="grand-composite").line(INK) == near(cascade)
 

@@ -17,6 +17,7 @@ from eros.figures.grid.layout import RADIUS, lay_out
 from eros.flowsheet.cases import operating_cases
 from eros.flowsheet.read import read
 from tests.browser import browser, clipped, overlaps, showing, text_boxes  # noqa: F401
+from tests.page.pages import design_of
 from tests.reference.generator import generate
 from tests.reference.odd import odd_case
 from tests.sheets import FLOWSHEETS, small, write
@@ -37,7 +38,7 @@ NAMES = [
 ]
 
 
-def cases_of(path, solve=eros.optimize):
+def cases_of(path, solve=design_of):
     """The network and the result of each operating case."""
     result = solve(path).to_dict()
     cases = operating_cases(read(path, {}))
@@ -56,7 +57,7 @@ def odd(seed):
 
 @cache
 def generated(matches):
-    return solved(generate(matches, seed=1), lambda path: eros.optimize(path, method="sqp"))
+    return solved(generate(matches, seed=1), lambda path: eros.optimize(path, target=1e30))
 
 
 def some_pinches(case, rng):
@@ -91,7 +92,7 @@ def pieces(paths):
 
 
 def meets(one, other, room=0.0):
-    return all(one[i] - room <= other[i + 2] and other[i] - room <= one[i + 2] for i in (0, 1))
+    return max(one[0] - other[2], other[0] - one[2], one[1] - other[3], other[1] - one[3]) <= room
 
 
 def check_routes(network, layout):
@@ -303,13 +304,14 @@ def test_names_stay_text():
 def check_legible(browser, drawings):  # noqa: F811
     """In the font that is asked for, and in a wide one that stands in for it."""
     svgs = [grid_diagram(network, case, pinches=pinches) for network, case, pinches in drawings]
+    layouts = [layout_of(*drawing) for drawing in drawings]
     with showing(browser, "".join(f"<div>{svg}</div>" for svg in svgs)) as page:
         for style in ("svg {}", "svg {font-family: 'DejaVu Sans'}"):
             page.add_style_tag(content=style)
             assert overlaps(page) == []
             assert clipped(page) == []
-            for drawing, (frame, boxes) in zip(drawings, text_boxes(page), strict=True):
-                assert struck_through(layout_of(*drawing), frame, boxes) == []
+            for layout, (frame, boxes) in zip(layouts, text_boxes(page), strict=True):
+                assert struck_through(layout, frame, boxes) == []
 
 
 def struck_through(layout, frame, boxes):
@@ -324,15 +326,18 @@ def struck_through(layout, frame, boxes):
     for box in boxes:
         edges = box.left - frame.left, box.top - frame.top, box.right - frame.left, box.bottom - frame.top
         is_in_circle = box.text in "HC+−" and any(meets(edges, centre) for centre in centres)
-        if not is_in_circle and any(meets(edges, piece, 0.5) for piece in drawn):
+        abreast = (piece for piece in drawn if piece[0] - 1 < edges[2] and edges[0] < piece[2] + 1)
+        if not is_in_circle and any(meets(edges, piece, 0.5) for piece in abreast):
             found.append(box)
     return found
 
 
-@pytest.mark.parametrize("path", sorted(FLOWSHEETS.glob("*.yaml")), ids=lambda path: path.stem)
-def test_the_labels_of_the_examples_are_clear(browser, path):  # noqa: F811
-    pinches = [(pinch.hot, pinch.cold) for pinch in eros.targets(path).pinches or ()]
-    check_legible(browser, [(network, case, pinches) for network, case in cases_of(path)])
+def test_the_labels_of_the_examples_are_clear(browser):  # noqa: F811
+    drawings = []
+    for path in sorted(FLOWSHEETS.glob("*.yaml")):
+        pinches = [(pinch.hot, pinch.cold) for pinch in eros.targets(path).pinches or ()]
+        drawings += [(network, case, pinches) for network, case in cases_of(path)]
+    check_legible(browser, drawings)
 
 
 def test_the_labels_of_large_and_odd_networks_are_clear(browser):  # noqa: F811

@@ -30,18 +30,26 @@ def words(name="page.html"):
 
 
 @contextmanager
-def opened(browser, name="page.html", **options):
-    """A tab with the file. At the end, it must have logged nothing and asked for nothing else."""
-    page, address, faults = browser.new_page(**options), Path(name).resolve().as_uri(), []
-    page.on("console", lambda message: faults.append(message.text))
-    page.on("pageerror", faults.append)
-    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-    page.on("request", lambda request: request.url == address or faults.append(request.url))
+def opened(page, name="page.html", width=1280, height=720):
+    """The tab with the file in it. At the end, it must have logged nothing and asked for nothing else."""
+    address, faults = Path(name).resolve().as_uri(), []
+    listeners = {
+        "console": lambda message: faults.append(message.text),
+        "pageerror": lambda error: faults.append(error),
+        "dialog": lambda dialog: (faults.append(dialog.message), dialog.dismiss()),
+        "request": lambda request: request.url == address or faults.append(request.url),
+    }
+    for event, listener in listeners.items():
+        page.on(event, listener)
     try:
+        page.emulate_media(media="screen")
+        page.set_viewport_size({"width": width, "height": height})
+        page.mouse.move(0, 0)
         page.goto(address)
         yield page
     finally:
-        page.close()
+        for event, listener in listeners.items():
+            page.remove_listener(event, listener)
     assert faults == []
 
 

@@ -27,6 +27,13 @@ OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clie
 WIDE_FONT = "svg, svg * { font-family: 'DejaVu Sans' !important }"
 
 
+@pytest.fixture(scope="module")
+def tab(browser):
+    """One for all tests, since each new one is a new process."""
+    with showing(browser, "") as page:
+        yield page
+
+
 @pytest.fixture
 def outages():
     """The JSON of the design in page.html."""
@@ -38,8 +45,8 @@ def card_of(page):
     return dict(zip(*(page.locator(f"#card {tag}").all_inner_texts() for tag in ("dt:not(.part)", "dd"))))
 
 
-def test_each_scenario_reads_back_as_its_json(browser, outages):
-    with opened(browser) as page:
+def test_each_scenario_reads_back_as_its_json(tab, outages):
+    with opened(tab) as page:
         assert rounds_to(outages["cost"]["total"], page.inner_text("[data-fact=cost] b"))
         assert page.locator("[data-fact=cost]").bounding_box()["y"] < 300
         for name, case in reversed(outages["scenarios"].items()):
@@ -56,8 +63,8 @@ def test_each_scenario_reads_back_as_its_json(browser, outages):
                 assert rounds_to(outages["equipment"][unit]["area"], bought[unit]["Area"])
 
 
-def test_pointing_at_an_exchanger_shows_it_in_the_chosen_scenario(browser, outages):
-    with opened(browser) as page:
+def test_pointing_at_an_exchanger_shows_it_in_the_chosen_scenario(tab, outages):
+    with opened(tab) as page:
         for name in ("normal", "no_H2"):
             page.select_option("#scenario", name)
             page.locator("[data-exchanger=E2]:visible circle").first.hover(force=True)
@@ -70,8 +77,8 @@ def test_pointing_at_an_exchanger_shows_it_in_the_chosen_scenario(browser, outag
 
 
 @pytest.mark.usefixtures("outages")
-def test_the_keyboard_alone_will_do_in_a_narrow_window(browser):
-    with opened(browser, viewport={"width": 360, "height": 640}) as page:
+def test_the_keyboard_alone_will_do_in_a_narrow_window(tab):
+    with opened(tab, width=360, height=640) as page:
         assert page.evaluate(OVERFLOW) == 0
         page.keyboard.press("Tab")
         page.keyboard.press("ArrowDown")
@@ -90,31 +97,24 @@ def test_the_keyboard_alone_will_do_in_a_narrow_window(browser):
 
 
 def test_every_scenario_is_there_without_javascript(browser, outages):
-    with opened(browser, java_script_enabled=False) as page:
+    with showing(browser, "", java_script_enabled=False) as tab, opened(tab) as page:
         assert page.locator(".grid svg:visible").count() == len(outages["scenarios"])
         assert page.is_hidden("#scenario")
 
 
-def test_print_has_every_scenario_and_cuts_nothing(browser, outages):
-    with opened(browser, viewport={"width": 960, "height": 700}) as page:  # landscape Letter, less its margins
+def test_print_has_every_scenario_and_cuts_nothing(tab, outages):
+    with opened(tab, width=960, height=700) as page:  # landscape Letter, less its margins
         page.emulate_media(media="print")
         assert set(page.evaluate(SHOWN_SCENARIOS)) == set(outages["scenarios"])
         cut = "e => e.getBoundingClientRect().right > 961 || e.getBoundingClientRect().height > 700"
         assert page.evaluate(f"[...document.querySelectorAll('svg, table')].filter({cut}).length") == 0
 
 
-def test_the_card_says_what_binds(browser):
+def test_the_card_says_what_binds(tab):
     eros.write_report(write(), "page.html", settings={"E1.area.max": 20})
-    with opened(browser) as page:
+    with opened(tab) as page:
         page.focus("[data-exchanger=E1]")
         assert (card_of(page)["Area"], card_of(page)["Binds"]) == ("20.00 m²", "The maximum of E1.area, 20 m².")
-
-
-@pytest.fixture(scope="module")
-def tab(browser):
-    """One for all the measuring, since each new one is a new process."""
-    with showing(browser, "") as page:
-        yield page
 
 
 def assert_legible(page):
@@ -124,12 +124,22 @@ def assert_legible(page):
     assert (overlaps(page), clipped(page)) == ([], [])
 
 
+def assert_a_large_diagram_can_be_read(page):
+    """It opens whole, the button gives it its own size, and print gives it a sheet of A3."""
+    scrolls = "figure => figure.scrollWidth > figure.clientWidth + 1"
+    assert not page.eval_on_selector(".grid figure", scrolls)
+    page.get_by_text("Enlarge").click()
+    assert page.eval_on_selector(".grid figure", scrolls)
+    page.emulate_media(media="print")
+    assert page.eval_on_selector("section:has(.grid)", "section => getComputedStyle(section).page") == "wide"
+
+
 @pytest.mark.parametrize("path", sorted(sheets.FLOWSHEETS.glob("*.yaml")), ids=lambda path: path.stem)
 def test_labels_are_clear_on_the_flowsheets(tab, path):
     eros.write_report(path, "page.html", result=design_of(path))
-    tab.set_content(Path("page.html").read_text(encoding="utf-8"))
-    assert tab.locator("svg").count() >= 5
-    assert_legible(tab)
+    with opened(tab):
+        assert tab.locator("svg").count() >= 5
+        assert_legible(tab)
 
 
 @pytest.mark.parametrize(
@@ -139,9 +149,11 @@ def test_labels_are_clear_on_generated_networks(tab, tmp_path, sheet):
     path = sheets.write(tmp_path, sheet)
     result = eros.optimize(path, method="sqp", start=eros.optimize(path, target=1e30))
     eros.write_report(path, "page.html", result=result)
-    tab.set_content(Path("page.html").read_text(encoding="utf-8"))
-    assert tab.locator("[data-profile]").count() == sum(row.duty > 0 for row in result.exchangers.values())
-    assert_legible(tab)
+    with opened(tab, width=1400):
+        assert tab.locator("[data-profile]").count() == sum(row.duty > 0 for row in result.exchangers.values())
+        assert_legible(tab)
+        if len(result.exchangers) > 26:
+            assert_a_large_diagram_can_be_read(tab)
 
 
 def test_labels_are_clear_in_studies(tab):
@@ -153,12 +165,12 @@ def test_labels_are_clear_in_studies(tab):
         eros.reliability(path, samples=300),
     ]
     eros.write_report(path, "page.html", result=studies)
-    tab.set_content(Path("page.html").read_text(encoding="utf-8"))
-    assert NAMES[0] in tab.locator("svg text").all_text_contents()
-    assert_legible(tab)
+    with opened(tab):
+        assert NAMES[0] in tab.locator("svg text").all_text_contents()
+        assert_legible(tab)
 
 
-def test_users_text_stays_text(browser, tmp_path):
+def test_users_text_stays_text(tab, tmp_path):
     streams = {name: {"fcp": 1, "t_in": 20, "t_out": 60, "route": f"E {name}"} for name in NAMES}
     sheet = {
         "title": "</title>" + NAMES[0],
@@ -169,7 +181,7 @@ def test_users_text_stays_text(browser, tmp_path):
         "scenarios": {name: {} for name in NAMES[3:5]},
     }
     eros.write_report(sheets.write(tmp_path, sheet), "page.html")
-    with opened(browser) as page:
+    with opened(tab) as page:
         assert page.title() == page.inner_text("h1") == sheet["title"]
         assert (page.locator("script").count(), page.evaluate(OVERFLOW)) == (1, 0)
         page.select_option("#scenario", NAMES[4])

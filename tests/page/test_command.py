@@ -13,6 +13,7 @@ from eros.page import sections
 from tests.cli.running import process, run
 from tests.flowsheet.samples import MATCH, MATCH_AREA, MATCH_COST, changed, write
 from tests.page.pages import OUTAGES, design_of, store, words
+from tests.sheets import FLOWSHEETS
 
 STREAMS = """\
 min_approach: 10
@@ -30,7 +31,8 @@ def test_the_page_opens_on_the_answer():
     # At 20 m² the NTU is 1, so half of the 1,200 kW that could pass does, and the utilities do 400 kW each.
     answer = words().partition("Answer Solved")[2].partition("Grid diagram")[0]
     assert "Yearly cost 60,000 capital 20,000 + operating 40,000" in answer
-    assert "Hot utility 400.0 kW pinch target 0: 400.0 over" in answer
+    assert "Hot utility 400.0 kW 400.0 kW over its pinch target of 0 kW" in answer
+    assert "steam hot 0 400.0 32,000 water cold 0 400.0 8,000" in words()
     assert answer.endswith("What binds The maximum of E1.area, 20 m². There are no warnings. ")
     assert "--set E1.area.max=20" in words()
     data = json.loads(Path("out.json").read_text())
@@ -137,6 +139,7 @@ def test_with_very_many_profiles_each_exchanger_keeps_the_one_that_sizes_it(monk
         ("-o a.svg --figure sweep", "Run `eros sweep` with --json PATH"),
         ("-o a.html --figure grid", "A figure is written as SVG, and not as .html."),
         ("-o a.pdf", "which a browser prints to PDF"),
+        ("-o a.tiff --figure cost", "A figure is written as SVG, and not as .tiff."),
         ("-o plant.yaml", "This would write over an input."),
         ("-o none/a.html", "This is not a file in a folder that exists."),
         ("-o a.html --time-limit 0", "It must be above 0."),
@@ -147,6 +150,12 @@ def test_a_wrong_call_writes_nothing(arguments, message):
     code, _, errors = run("report", write(), *arguments.split())
     assert (code, os.listdir(), Path("plant.yaml").read_text()) == (2, ["plant.yaml"], MATCH)
     assert message in errors
+
+
+def test_a_stream_table_or_a_regression_record_gets_its_own_message():
+    assert "`eros import TABLE" in run("report", FLOWSHEETS / "distillation-streams.csv", "-o", "a.html")[2]
+    record = OUTAGES.with_suffix(".recorded.json")
+    assert "a record of `eros regress`" in run("report", OUTAGES, "--result", record, "-o", "a.html")[2]
 
 
 def test_a_certificate_stands_at_the_top_and_its_bound_is_not_rounded_up():

@@ -191,3 +191,25 @@ def test_studies_of_another_flowsheet_are_refused():
     assert "cold_utility is 0 in it, but 100" in refusal(targets, settings={"H1.t_in": 160})
     assert "heater" in refusal(reliability, write(UNCERTAIN.replace("heater:", "H:").replace("> heater", "> H")))
     assert "no `uncertainty`" in refusal(reliability, write(MATCH))
+
+
+@pytest.mark.parametrize(
+    ("kind", "options"),
+    [("sweep", {"vary": {"steam.price": [1, 2]}}), ("flexibility", {}), ("reliability", {"samples": 50})],
+)
+def test_a_study_knows_its_inputs_again(kind, options):
+    def codes(data, text):
+        return {one.code for one in eros.write_report(write(text), "page.html", result=store(data)).findings}
+
+    data = getattr(eros, kind)(write(UNCERTAIN), **options).to_dict()
+    retyped = "# A comment\n" + UNCERTAIN.replace("u: 0.5, duty: 600", "duty: 600.0, u: 0.50")
+    assert not codes(data, retyped) & {"result-differs", "unchecked"}
+    assert "unchecked" in codes({key: data[key] for key in data.keys() - {"inputs_digest"}}, UNCERTAIN)
+    assert "result-differs" in codes(data, UNCERTAIN.replace("u: 0.5", "u: 0.4"))
+    assert words().count("was made with other inputs") == 2  # at the top, and beside its numbers
+
+
+def test_the_figure_of_a_study_with_other_inputs_says_so():
+    study = eros.reliability(write(UNCERTAIN), samples=50)
+    eros.write_report("plant.yaml", "one.svg", result=study, figure="causes", settings={"E1.u": 0.4})
+    assert "was made with other inputs" in words("one.svg")

@@ -12,16 +12,18 @@ function choose() {
   offerZoom();
 }
 
-// A large diagram scrolls at a size that can be read, and a button shows all of it.
+// A diagram that is wider than the window is fitted in if it can still be read, and else scrolls. A button switches.
 function offerZoom() {
-  for (const figure of all(".grid figure:not(.whole)")) {
+  for (const figure of all("section:not(.unchosen) .grid figure")) {
     const button = figure.previousElementSibling;
-    button.hidden = figure.scrollWidth <= figure.clientWidth + 1;
-    figure.classList.toggle("large", !button.hidden);
-    button.onclick = () => {
-      button.setAttribute("aria-pressed", figure.classList.toggle("whole"));
-      offerZoom();
+    const scale = figure.parentElement.clientWidth / figure.firstChild.viewBox.baseVal.width;
+    const fit = isWhole => {
+      figure.className = isWhole ? "whole" : "large";
+      button.textContent = isWhole ? "Enlarge" : "Fit to the window";
     };
+    button.hidden = scale >= 0.95;
+    fit(button.hidden || (figure.wantedWhole ?? scale >= 0.65));
+    button.onclick = () => fit(figure.wantedWhole = figure.className !== "whole");
   }
 }
 
