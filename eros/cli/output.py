@@ -118,9 +118,8 @@ def reporting(
         give_up(status, [*findings, *left_over()], json_path)
 
     try:
-        if exports.csv_table and not exports.csv:
-            raise invalid("bad-option", Place("--csv-table"), "It names a table, but no file.", "Add --csv PATH.")
         _check_outputs(written, read, force)
+        _check_exports(exports)
         yield
     except _Unexported as problem:
         fail("invalid", problem.findings, None)
@@ -176,6 +175,16 @@ def _check_outputs(outputs: dict[str, str | None], inputs: list[str], force: boo
         if not force and any(is_same(path, other) for other in inputs):
             raise invalid("overwrite", place, "This would write over an input.", "Choose another path, or add --force.")
         taken.append(path)
+
+
+def _check_exports(exports: Exports) -> None:
+    """A spreadsheet goes by a file's name, and will not open one of another format."""
+    if exports.csv_table and not exports.csv:
+        raise invalid("bad-option", Place("--csv-table"), "It names a table, but no file.", "Add --csv PATH.")
+    for kind, path in (("xlsx", exports.xlsx), ("csv", exports.csv)):
+        if (suffix := os.path.splitext(path or "")[1].lower()) in {".csv", ".xlsx", ".xls", ".ods"} - {f".{kind}"}:
+            message = f"It writes {kind.upper()}, but the name ends in {suffix}."
+            raise invalid("bad-option", Place(f"--{kind} {path}"), message, "Use --xlsx NAME.xlsx or --csv NAME.csv.")
 
 
 def is_same(first: str, second: str) -> bool:

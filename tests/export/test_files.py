@@ -44,6 +44,12 @@ def test_a_wrong_run_names_the_files_from_before(wrong):
     assert Path("out.xlsx").read_text() == Path("out.csv").read_text() == "old"
 
 
+@pytest.mark.parametrize("wrong", [("--csv", "out.xlsx"), ("--xlsx", "out.CSV"), ("--xlsx", "out.xls")])
+def test_a_name_of_another_format_is_refused(wrong):
+    code, _, err = run("optimize", write(), *wrong)
+    assert (code, "but the name ends in" in err, os.listdir()) == (2, True, ["plant.yaml"])
+
+
 def test_ctrl_c_names_them_too(monkeypatch):
     def interrupted(*_, **__):
         raise KeyboardInterrupt
