@@ -66,7 +66,7 @@ def _entries(content: Content, layout: Layout, scenario: str | None) -> Iterator
         ("extended" in states, partial(marks.circle, state="extended"), "existing, with area added"),
         (any(unit.is_idle for unit in units), partial(marks.circle, is_idle=True), "idle"),
         (any(step.is_dry for step in steps), _dry, "no flow"),
-        (any(band.right > band.left for band in layout.bands), _band, "units across the pinch"),
+        (any(band.right > band.left for band in layout.bands), _band, "units that span the pinch"),
         (any(BINDS in "".join(label.text) for label in layout.labels), None, f"{BINDS} at a limit"),
         (any(step.flow for step in steps), None, f"[ ] {content.flow_heading.replace('Flow', 'flow')} of a branch"),
         (any(VAPOUR in text for text in states_shown), None, "x: vapour fraction"),
