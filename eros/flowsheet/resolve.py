@@ -11,7 +11,7 @@ from eros.flowsheet.network import SIDES, Constraint, Exchanger, Junction, Netwo
 from eros.flowsheet.numbers import Mistake
 from eros.flowsheet.read import MAX_FINDINGS, Source
 from eros.flowsheet.routes import ARROW
-from eros.flowsheet.schema import Range
+from eros.flowsheet.schema import CostEntry, Range
 from eros.flowsheet.settings import SECTIONS
 from eros.flowsheet.streams import plain_spec, resolve_stream, resolve_utility, state_spec
 from eros.flowsheet.units import UNIT_SYSTEMS
@@ -135,14 +135,17 @@ def _exchanger(
         if entry.cold in sheet.utilities
         else None
     )
-    law = {
-        key: getattr(cost, key) for cost in (sheet.cost, by_kind, entry.cost) if cost for key in cost.model_fields_set
-    }
+    law = law_of(sheet.cost, by_kind, entry.cost)
     existing, shells = entry.existing_area or 0.0, entry.shells if isinstance(entry.shells, int) else None
     return Exchanger(
-        name, place, hot, cold, specs, entry.u, entry.fouling, approach, approach_place, existing, CostLaw(**law),
+        name, place, hot, cold, specs, entry.u, entry.fouling, approach, approach_place, existing, law,
         entry.arrangement, shells, entry.min_ft,
     )  # fmt: skip
+
+
+def law_of(*entries: CostEntry | None) -> CostLaw:
+    """Each entry overrides those before it, key by key."""
+    return CostLaw(**{key: getattr(cost, key) for cost in entries if cost for key in cost.model_fields_set})
 
 
 def _side(source: Source, name: str, side: str, owner: Stream | Utility, stops: dict[str, list[Stream]]) -> Side:

@@ -91,7 +91,7 @@ def problem_of(network: Network, design: Design | None = None, without: Collecti
     for name, utility in network.utilities.items():
         if name not in without:
             ends = utility.t_in.low, utility.t_out.low
-            is_hot, most = _is_hot(network, utility, sides[name], streams), utility.max_duty
+            is_hot, most = is_hot_utility(network, utility, sides[name], streams), utility.max_duty
             piece = Piece(min(ends), max(ends), 1.0, utility.curve.films[0])
             profile = Profile(name, is_hot, contribution(network, name), (piece,))
             utilities.append(Offer(profile, utility.price, most.high if most else inf, utility.place))
@@ -122,7 +122,7 @@ def _ends(stream: Stream, design: Design | None, assumed: list[tuple[Spec, str]]
     return value(stream.flow, first and first.flow), inlet, outlet
 
 
-def _is_hot(network: Network, utility: Utility, sides: set[str], streams: list[Profile]) -> bool:
+def is_hot_utility(network: Network, utility: Utility, sides: set[str], streams: list[Profile]) -> bool:
     t_in, t_out = utility.t_in.low, utility.t_out.low
     if kind := network.source.sheet.utilities[utility.name].kind or min(sides, default=None):
         return kind == "hot"
