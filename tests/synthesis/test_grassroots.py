@@ -38,8 +38,7 @@ FOUR_STREAMS = {
 
 @pytest.fixture(autouse=True)
 def short_search(monkeypatch):
-    monkeypatch.setattr(population, "_MOVES", 15_000)
-    monkeypatch.setattr(rounds, "_PATIENCE", (14, 0))
+    monkeypatch.setattr(rounds, "_PATIENCE", (20, 0))
 
 
 def designs(sheet, top=1, seed=0, jobs=1, effort=None):
@@ -89,9 +88,9 @@ def test_a_walk_keeps_the_balances_and_knows_the_true_cost(seed):
     assert (list(faults), cost) == ([], pytest.approx(true_cost, rel=1e-6))
 
 
-def test_the_published_optimum(monkeypatch):
-    monkeypatch.undo()
-    [best] = designs(FOUR_STREAMS)
+@pytest.mark.parametrize("seed", range(3))
+def test_the_published_optimum(seed):
+    [best] = designs(FOUR_STREAMS, seed=seed)
     assert best.cost == pytest.approx(154_910.56, rel=1e-5)
     assert best.sheet["splitters"]
 

@@ -11,6 +11,8 @@ from eros.synthesis.grassroots.costing import fines, price_unit, run_stream
 from eros.synthesis.grassroots.layout import Integers, State, Table, Tables, Tensor, Vector, Whole
 from eros.synthesis.grassroots.moves import chance, change, mark
 
+_QUENCH = np.geomspace(0.3, 1e-4, 7)  # of a walk's last temperature
+
 
 @compiled
 def _copy(units: Table, slots: Integers, to_units: Table, to_slots: Integers, marks: Integers) -> None:
@@ -42,7 +44,7 @@ def _walk(
     marks: Integers, everything: Integers, wanted: Integers, drawn: Vector, draw: Whole, stop: Whole,
     focus: Whole, temperatures: Vector, moves: int, splits: float,
 ) -> float:  # fmt: skip
-    """The old network is the one before the present move. The best is kept from half way on, or from a stop."""
+    """The old network is the one before the present move. The best is kept from a quarter of the way on, or from a stop."""
     total, faults, fine, least, count = 0.0, 0.0, 0.0, inf, len(temperatures) * moves
     _mark_moved(sides, units, slots, old_units, everything)
     for unit in range(len(units)):
@@ -52,7 +54,7 @@ def _walk(
     _copy(units, slots, old_units, old_slots, everything)
     for number in range(count):
         is_last = number & 1023 == 0 and stop[0] > 0
-        if total < least and not faults and not fine and (2 * number > count or is_last):
+        if total < least and not faults and not fine and (4 * number > count or is_last):
             least = total
             _copy(units, slots, best_units, best_slots, everything)
         if is_last:
@@ -95,10 +97,16 @@ class Walk(NamedTuple):
 
 
 def anneal(walk: Walk, stop: Whole) -> tuple[float, State]:
-    """The cost of the cheapest valid network that the walk ends near, and that network.
+    """The cheapest valid network of the walk's later part, with its duties settled, and its cost.
 
     Where there is none, the cost is infinite and the network is the last one. It ends early once `stop[0]` is set.
     """
+    cost, state = _walked(walk, stop)
+    settled = _walked(walk._replace(start=state, temperatures=walk.temperatures[-1] * _QUENCH), stop)
+    return settled if settled[0] < cost else (cost, state)
+
+
+def _walked(walk: Walk, stop: Whole) -> tuple[float, State]:
     tables, (state, old, best) = walk.tables, (walk.start.copy() for _ in range(3))
     marks, everything = (np.zeros((4, len(state.units) + 2), dtype=np.int64) for _ in range(2))
     for row, count in enumerate((len(state.slots), len(state.units))):

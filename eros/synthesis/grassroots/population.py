@@ -13,13 +13,13 @@ from eros.synthesis.grassroots.problem import Problem
 
 Matches = tuple[tuple[int, int], ...]
 
-_MOVES = 60_000  # in one walk, for each stream in its focus
+_MOVES = 6000  # in the longest walk, times the square of the streams in its focus
+_FEWEST, _MOST = 10_000, 20_000_000
 _RAMP = 6  # the first walks are this many halvings shorter, so that a short run has a design too
 _FRESH = 12  # walks from nothing, before any network is taken up again
 _PART = 8, 16  # streams
 _KEPT = 12  # networks, beyond those asked for
-# From the first temperature down to where the structure is frozen, and then quickly on to where the duties are.
-_COOLING = np.concatenate((np.geomspace(1, 1 / 20, 42), np.geomspace(1 / 40, 1e-5, 8)))
+_COOLING = np.geomspace(1, 1 / 20, 42)  # from the first temperature down to where the structure is frozen
 
 
 def matches_of(state: State) -> Matches:
@@ -47,23 +47,25 @@ class Population:
 
     def plan(self) -> Walk:
         problem, draw, tables = self.problem, self.draw, self.problem.tables
-        start, focus, heat = problem.bare(), list(range(problem.streams)), self._between(0.05, 0.6)
-        ranked = [state for _, state in self.best.values()]
-        if self.planned >= _FRESH and ranked and draw.random() < 0.8:
-            start, heat = ranked[int(len(ranked) * draw.random() ** 3)], self._between(0.03, 0.4)
-            if problem.streams > _PART[1] and draw.random() < 0.85:
+        start, focus, heat = problem.bare(), list(range(problem.streams)), self._between(0.05, 1.0)
+        ranked, is_large = [state for _, state in self.best.values()], problem.streams > _PART[1]
+        if self.planned >= _FRESH and ranked and draw.random() < (0.85 if is_large else 0.5):
+            start, heat = ranked[int(len(ranked) * draw.random() ** 3)], self._between(0.03, 0.6)
+            if is_large and draw.random() < 0.85:
                 focus = self._part(start)
-        elif ranked and self.top > 1 and self.planned % 2:  # the best networks would otherwise differ in little
+        elif ranked and draw.random() < 0.5:  # without one of their matches, it cannot end in the best ones again
             tables = tables._replace(pairs=tables.pairs.copy())
-            if tables.pairs[pair := draw.choice(matches_of(draw.choice(ranked)))] == 0:
+            if tables.pairs[pair := draw.choice(matches_of(ranked[int(len(ranked) * draw.random() ** 2)]))] == 0:
                 tables.pairs[pair] = at.FORBIDDEN
         elif not ranked and self.nearest:  # fines are far above costs, and it takes more heat to get past them
             start, heat = draw.choice((start, self.nearest)), self._between(0.1, 10)
-        moves = max(_MOVES * len(focus) >> max(_RAMP - self.planned // 2, 0), 20_000) // len(_COOLING)
-        splits = draw.choice((0.1, 0.25, 0.4)) * float(tables.settings[at.MAY_SPLIT])
+        # A short walk ends in narrow valleys that a long one, which follows the wide ones, passes by.
+        moves = _MOVES * len(focus) ** 2 * self._between(0.1, 1) / 2 ** max(_RAMP - self.planned // 2, 0)
+        splits = draw.choice((0.1, 0.25, 0.5)) * float(tables.settings[at.MAY_SPLIT])
         self.planned += 1
+        each = int(min(max(moves, _FEWEST), _MOST)) // len(_COOLING)
         temperatures = problem.typical * heat * _COOLING
-        return Walk(tables, start, draw.getrandbits(63), np.array(focus, dtype=np.int64), temperatures, moves, splits)
+        return Walk(tables, start, draw.getrandbits(63), np.array(focus, dtype=np.int64), temperatures, each, splits)
 
     def _between(self, low: float, high: float) -> float:
         return float(low * (high / low) ** self.draw.random())

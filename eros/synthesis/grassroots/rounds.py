@@ -26,8 +26,9 @@ _UNDER_WAY = 8  # walks, and so the most threads that are of use
 _ALWAYS = 4  # the first walks take an instant, and are made however short the time
 _PROMISING = 2e-3  # of the cost: what finishing may gain on a walk
 _NOTABLE = 1e-5  # of the cost; a smaller saving is no reason to search on
-_PATIENCE = 24, 4  # walks without a saving that end a search: so many, and so many more for each stream
+_PATIENCE = 150, 4  # walks without a saving that end a search: so many, and so many more for each stream
 _WITH_A_LIMIT = 3  # times the patience, where the user has said how long they will wait
+_MOST_MOVES = 600_000_000  # where there is no time limit: some minutes
 _LAST_SECONDS = 2.0  # for finishing a network once the time is up
 
 
@@ -45,10 +46,11 @@ class Rounds:
         patience = (_PATIENCE[0] + _PATIENCE[1] * self.problem.streams) * (
             _WITH_A_LIMIT if effort.time_limit < inf else 1
         )
+        budget = inf if effort.time_limit < inf else effort.evaluations + _MOST_MOVES
         under_way, taken, last_saving = deque[Future[tuple[float, State]]](), 0, 0
         with ThreadPoolExecutor(min(jobs, _UNDER_WAY)) as threads:
             try:
-                while taken - last_saving < patience and taken < 4 * patience and not stop[0]:
+                while taken - last_saving < patience and effort.evaluations < budget and not stop[0]:
                     while len(under_way) < _UNDER_WAY:
                         walk = self.population.plan()
                         effort.evaluations += walk.moves * len(walk.temperatures)
