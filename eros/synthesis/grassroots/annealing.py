@@ -44,7 +44,7 @@ def _walk(
     marks: Integers, everything: Integers, wanted: Integers, drawn: Vector, draw: Whole, stop: Whole,
     focus: Whole, temperatures: Vector, moves: int, splits: float,
 ) -> float:  # fmt: skip
-    """The old network is the one before the present move. The best is kept from a quarter of the way on, or from a stop."""
+    """The old network is the one before the present move. The best is kept after the first quarter, or at a stop."""
     total, faults, fine, least, count = 0.0, 0.0, 0.0, inf, len(temperatures) * moves
     _mark_moved(sides, units, slots, old_units, everything)
     for unit in range(len(units)):
