@@ -43,7 +43,7 @@ def _walk(
     units: Table, slots: Integers, old_units: Table, old_slots: Integers, best_units: Table, best_slots: Integers,
     marks: Integers, everything: Integers, wanted: Integers, drawn: Vector, draw: Whole, stop: Whole,
     focus: Whole, temperatures: Vector, moves: int, splits: float,
-) -> float:  # fmt: skip
+) -> tuple[float, bool]:  # fmt: skip
     """The old network is the one before the present move. The best is kept after the first quarter, or at a stop."""
     total, faults, fine, least, count = 0.0, 0.0, 0.0, inf, len(temperatures) * moves
     _mark_moved(sides, units, slots, old_units, everything)
@@ -78,7 +78,7 @@ def _walk(
             total, faults, fine = total + rise, faults + more, new_fine
         else:
             _copy(old_units, old_slots, units, slots, marks)
-    return least
+    return (least, True) if least < inf else (total + fine, False)
 
 
 class Walk(NamedTuple):
@@ -96,17 +96,25 @@ class Walk(NamedTuple):
     splits: float
 
 
-def anneal(walk: Walk, stop: Whole) -> tuple[float, State]:
-    """The cheapest valid network of the walk's later part, with its duties settled, and its cost.
+class End(NamedTuple):
+    """Where a walk ends. The cost of a network that is not valid has its fines in it."""
 
-    Where there is none, the cost is infinite and the network is the last one. It ends early once `stop[0]` is set.
+    is_faulty: bool
+    cost: float
+    state: State
+
+
+def anneal(walk: Walk, stop: Whole) -> End:
+    """The cheapest valid network of the walk's later part, with its duties settled, or else the last one.
+
+    It ends early once `stop[0]` is set.
     """
-    cost, state = _walked(walk, stop)
-    settled = _walked(walk._replace(start=state, temperatures=walk.temperatures[-1] * _QUENCH), stop)
-    return settled if settled[0] < cost else (cost, state)
+    first = _walked(walk, stop)
+    settled = _walked(walk._replace(start=first.state, temperatures=walk.temperatures[-1] * _QUENCH), stop)
+    return settled if settled[:2] < first[:2] else first
 
 
-def _walked(walk: Walk, stop: Whole) -> tuple[float, State]:
+def _walked(walk: Walk, stop: Whole) -> End:
     tables, (state, old, best) = walk.tables, (walk.start.copy() for _ in range(3))
     marks, everything = (np.zeros((4, len(state.units) + 2), dtype=np.int64) for _ in range(2))
     for row, count in enumerate((len(state.slots), len(state.units))):
@@ -114,5 +122,5 @@ def _walked(walk: Walk, stop: Whole) -> tuple[float, State]:
     wanted, drawn = np.ascontiguousarray(np.argwhere(tables.pairs > 0), dtype=np.int64), np.zeros(len(tables.sides))
     draw = np.array([walk.seed], dtype=np.int64)
     arrays: list[Any] = [*tables, *state, *old, *best, marks, everything, wanted, drawn, draw, stop, *walk[3:]]
-    least = _walk(*arrays)
-    return least, best if least < inf else old
+    cost, is_valid = _walk(*arrays)
+    return End(not is_valid, cost, best if is_valid else old)

@@ -7,7 +7,7 @@ from math import inf
 import numpy as np
 
 from eros.synthesis.grassroots import layout as at
-from eros.synthesis.grassroots.annealing import Walk
+from eros.synthesis.grassroots.annealing import End, Walk
 from eros.synthesis.grassroots.layout import State
 from eros.synthesis.grassroots.problem import Problem
 
@@ -29,18 +29,19 @@ def matches_of(state: State) -> Matches:
 
 @dataclass
 class Population:
-    """`best` has the cheapest network for each set of matches. `nearest` is the last one that was not valid."""
+    """`best` has the cheapest network for each set of matches. `nearest` has the least fines of the rest."""
 
     problem: Problem
     top: int
     draw: random.Random
     best: dict[Matches, tuple[float, State]] = field(default_factory=dict)
-    nearest: State | None = None
+    nearest: End | None = None
     planned: int = 0
 
-    def take_in(self, cost: float, state: State) -> None:
-        if cost == inf:
-            self.nearest = state
+    def take_in(self, end: End) -> None:
+        is_faulty, cost, state = end
+        if is_faulty:
+            self.nearest = self.nearest if self.nearest and self.nearest.cost <= cost else end
         elif cost < self.best.get(matches := matches_of(state), (inf,))[0]:
             ranked = sorted((self.best | {matches: (cost, state)}).items(), key=lambda entry: entry[1][0])
             self.best = dict(ranked[: self.top + _KEPT])
@@ -58,12 +59,12 @@ class Population:
             if tables.pairs[pair := draw.choice(matches_of(ranked[int(len(ranked) * draw.random() ** 2)]))] == 0:
                 tables.pairs[pair] = at.FORBIDDEN
         elif not ranked and self.nearest:  # fines are far above costs, and it takes more heat to get past them
-            start, heat = draw.choice((start, self.nearest)), self._between(0.1, 10)
+            start, heat = draw.choice((start, self.nearest.state)), self._between(0.1, 10)
         # A short walk ends in narrow valleys that a long one, which follows the wide ones, passes by.
-        moves = _MOVES * len(focus) ** 2 * self._between(0.1, 1) / 2 ** max(_RAMP - self.planned // 2, 0)
+        moves = min(_MOVES * len(focus) ** 2, _MOST) * self._between(0.1, 1) / 2 ** max(_RAMP - self.planned // 2, 0)
         splits = draw.choice((0.1, 0.25, 0.5)) * float(tables.settings[at.MAY_SPLIT])
         self.planned += 1
-        each = int(min(max(moves, _FEWEST), _MOST)) // len(_COOLING)
+        each = int(max(moves, _FEWEST)) // len(_COOLING)
         temperatures = problem.typical * heat * _COOLING
         return Walk(tables, start, draw.getrandbits(63), np.array(focus, dtype=np.int64), temperatures, each, splits)
 

@@ -15,8 +15,8 @@ from eros.flowsheet.plain import plain_sheet
 from eros.flowsheet.read import Source
 from eros.solve.effort import Effort
 from eros.synthesis.candidates import Candidate, finished
-from eros.synthesis.grassroots.annealing import anneal
-from eros.synthesis.grassroots.layout import State
+from eros.synthesis.grassroots import layout as at
+from eros.synthesis.grassroots.annealing import End, anneal
 from eros.synthesis.grassroots.population import Matches, Population, matches_of
 from eros.synthesis.grassroots.problem import Problem
 from eros.synthesis.grassroots.sheets import sheet_of
@@ -47,7 +47,7 @@ class Rounds:
             _WITH_A_LIMIT if effort.time_limit < inf else 1
         )
         budget = inf if effort.time_limit < inf else effort.evaluations + _MOST_MOVES
-        under_way, taken, last_saving = deque[Future[tuple[float, State]]](), 0, 0
+        under_way, taken, last_saving = deque[Future[End]](), 0, 0
         with ThreadPoolExecutor(min(jobs, _UNDER_WAY)) as threads:
             try:
                 while taken - last_saving < patience and effort.evaluations < budget and not stop[0]:
@@ -60,22 +60,26 @@ class Rounds:
                         is_done = bool(wait([under_way[0]], 0.05).done)
                         stop[0] = effort.should_stop() and taken >= _ALWAYS
                     taken += 1
-                    if self._take_in(*under_way.popleft().result()):
+                    if self._take_in(under_way.popleft().result()):
                         last_saving = taken
             finally:
                 stop[0] = 1
         if effort.stopped_by:
-            for cost, state in sorted((future.result() for future in under_way), key=lambda found: found[0])[:1]:
-                self._take_in(cost, state)
+            for end in sorted((future.result() for future in under_way), key=lambda end: end[:2])[:1]:
+                self._take_in(end)
         effort.trials += taken
         return list(self.designs.values())
 
-    def _take_in(self, cost: float, state: State) -> bool:
+    def _take_in(self, end: End) -> bool:
         """Whether one of the designs asked for has become notably cheaper."""
-        self.population.take_in(cost, state)
+        self.population.take_in(end)
+        is_faulty, cost, state = end
+        # The optimiser can meet a cap that a walk just misses, as one at the pinch target, but no broken approach.
+        if is_faulty and (self.designs or state.units[:, at.FAULT].any()):
+            return False
         dearest = max(self._walked.values()) if len(self.designs) == self.top else inf
         tried = self._tried.get(matches := matches_of(state), inf)
-        if cost == inf or cost > dearest + _PROMISING * abs(cost) or cost > tried - _NOTABLE * abs(cost):
+        if cost > dearest + _PROMISING * abs(cost) or cost > tried - _NOTABLE * abs(cost):
             return False
         self._tried[matches] = cost
         sheet, idle = sheet_of(self.problem, state, self.stated)
