@@ -1,12 +1,12 @@
 """A model as columns, linear rows and nonlinear terms that every valid design satisfies, with a cost no higher."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass, replace
-from math import inf
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from eros.bounds.box import Box
+from eros.bounds.limits import add_limits, loosened, sure_range
 from eros.bounds.nodes import Relaxer
 from eros.bounds.purchases import is_priced, purchase
 from eros.bounds.recovery import most_recovery
@@ -15,11 +15,10 @@ from eros.bounds.streams import States, add_stream
 from eros.bounds.terms import Term
 from eros.bounds.zones import Demands, add_zones
 from eros.equations.model import Limit, Model, Unit
-from eros.equations.relations import Balance, Point
+from eros.equations.relations import Point
 from eros.physics.shells import ShellAndTube
 from eros.solve.program import Interval
 from eros.solve.ranges import valid_ranges
-from eros.solve.verify import TOLERANCE
 
 FIRST_BANDS = 6  # for each curve; the zones of an exchanger grow with the square of it
 
@@ -28,9 +27,9 @@ FIRST_BANDS = 6  # for each curve; the zones of an exchanger grow with the squar
 class Formulation:
     """`total` is the column of the yearly cost, and `values` has the model's variables that have a part in it.
 
-    `subsystems` are the columns of each exchanger, over all cases. `inexact` names those whose cost or area stays too
-    low in any box, however small; where it `is_coarse`, more bands would help. Where it `is_empty`,
-    the ranges alone show that there is no design.
+    `subsystems` are the columns of each exchanger, over all cases, and `defined` has those that stand for a sum.
+    `inexact` names the exchangers whose cost or area stays too low in any box, however small; where it `is_coarse`,
+    more bands would help. Where it `is_empty`, the ranges alone show that there is no design.
     """
 
     model: Model
@@ -78,20 +77,20 @@ def formulate(
     given: dict[int, Interval] | None = None,
 ) -> Formulation:
     """By default with all the limits but the fences of a search. `given` narrows some of the variables."""
-    kept = [_loosened(model, x) for x in (model.limits if limits is None else limits) if x.kind != "search"]
+    kept = [loosened(model, x) for x in (model.limits if limits is None else limits) if x.kind != "search"]
     limits_on = defaultdict(list)
     for limit in kept:
         limits_on[limit.variable].append(limit)
     ranges = valid_ranges(model, kept, given or {})
-    states = States(model, [_sure(model, variable, ends, limits_on[variable]) for variable, ends in enumerate(ranges)])
+    states = States(model, [sure_range(model, v, ends, limits_on[v]) for v, ends in enumerate(ranges)])
     sketch, bought = states.sketch, list[_Bought]()
     sketch.is_empty = any(low > high for low, high in ranges)
     if not sketch.is_empty:
         for segments in model.segments.values():
             add_stream(states, segments, most_bands)
-        tied = _add_limits(states, kept)
+        tied = add_limits(states, kept)
         bought = [_add_exchanger(states, units, limits_on, tied, has_cost) for units in _by_exchanger(model)]
-        sketch.touched = set()
+        sketch.touched = set()  # what follows belongs to no exchanger
         for duties, most in most_recovery(states, limits_on):
             sketch.require(added(states[duty] for duty in duties), high=most)
     running = [states[v] * price for v, price in model.prices.items() if model.variables[v].kind != "cost"]
@@ -112,14 +111,6 @@ def formulate(
         any(len(band.pieces) > 1 for bands in states.bands.values() for band in bands),
         sketch.is_empty,
     )
-
-
-def _sure(model: Model, variable: int, ends: Interval, limits: list[Limit]) -> Interval:
-    """A duty that the balances alone hold barely above zero is one that the final check takes for none."""
-    low, high = sorted(ends)
-    if model.variables[variable].kind == "duty" and 0 < low < 1e-6 * model.scales[variable]:
-        low = max((limit.bound for limit in limits if limit.sign >= 0), default=0.0)
-    return low, high
 
 
 class _Bought(NamedTuple):
@@ -145,14 +136,6 @@ def _add_exchanger(
     return _Bought(data.name, cost, columns, is_true and is_whole)
 
 
-def _loosened(model: Model, limit: Limit) -> Limit:
-    """A design is valid if it keeps a limit to within a tolerance, so the relaxation must allow that much too."""
-    if limit.kind == "physical" or not limit.sign or (limit.sign > 0 and limit.bound == 0):
-        return limit
-    bound = limit.bound - limit.sign * TOLERANCE * model.scales[limit.variable]
-    return replace(limit, bound=max(bound, limit.bound / 2) if limit.bound > 0 else bound)
-
-
 def _by_exchanger(model: Model) -> list[list[Unit]]:
     units = defaultdict(list)
     for unit in model.units.values():
@@ -163,59 +146,14 @@ def _by_exchanger(model: Model) -> list[list[Unit]]:
 def _demands(
     states: States, unit: Unit, limits_on: dict[int, list[Limit]], tied: set[int], is_paid: bool, is_stepped: bool
 ) -> Demands:
+    """`tied` are the variables that a constraint speaks of."""
     approach = min(max((x.bound for x in limits_on[gap]), default=0.0) for gap in unit.gaps if gap != unit.margin)
-    has_least = isinstance(unit.physics, ShellAndTube) and bool(limits_on[unit.gaps[-1]])
-    min_ft = unit.physics.min_ft * (1 - 1e-6) if isinstance(unit.physics, ShellAndTube) and has_least else 0.0
-    is_exact = not unit.is_shut and (unit.area in tied or any(x.sign >= 0 for x in limits_on[unit.area]))
-    is_sized = not unit.is_shut and (is_paid or is_exact or bool(limits_on[unit.area]))
-    is_needed = not unit.is_shut and states.ranges[unit.area][0] > 0
-    may_idle = not is_needed and states.ranges[unit.duty][0] <= 1e-5 * states.model.scales[unit.duty]
-    return Demands(approach, min_ft, may_idle, is_sized, is_exact or (is_sized and is_stepped))
-
-
-def _add_limits(states: States, limits: list[Limit]) -> set[int]:
-    """The limits that lapse, the fractions and the constraints. Returns the variables that those last tie."""
-    model, sketch = states.model, states.sketch
-    for limit in limits:
-        if limit.guard in model.switches and limit.guard is not None and model.variables[limit.variable].kind != "gap":
-            guard, state = states[limit.guard], states[limit.variable]
-            if limit.variable in states.fills:
-                weighted = (
-                    added(states.carried(limit.guard, limit.variable)) + guard * states.origins[limit.variable][0]
-                )
-            else:
-                weighted = guard * state.constant
-            excess = weighted - guard * limit.bound
-            size = model.scales[limit.guard] * model.scales[limit.variable]
-            sketch.require(excess, 0.0 if limit.sign >= 0 else -inf, 0.0 if limit.sign <= 0 else inf, size)
-    tied: set[int] = set()
-    for equation in _ties(model, {limit.variable for limit in limits}):
-        tied.update(equation.variables)
-        parts = [states[variable] * weight for variable, weight in equation.linear]
-        for product in equation.products:
-            flows, shares = (added(states[v] * w for v, w in terms) for terms in (product.flows, product.states))
-            parts.append(sketch.product(flows, shares))
-        sketch.require(added(parts), 0.0, 0.0, equation.scale)
-    for variable in sorted(tied):
-        if model.variables[variable].kind == "temperature":
-            [enthalpy] = next(
-                e for n in model.uses[variable] if (e := model.equations[n]).defines == variable
-            ).variables[1:]
-            line, above, below = states.temperature(enthalpy)
-            sketch.require(states[variable] - line, -below, above, model.scales[variable])
-    return tied
-
-
-def _ties(model: Model, limited: set[int]) -> Iterator[Balance]:
-    """The equations of the fractions, and of the sums on which a limit rests."""
-    needed = set(limited)
-    for equation in reversed(model.equations):
-        if not isinstance(equation, Balance):
-            continue
-        kinds = {model.variables[variable].kind for variable in equation.variables}
-        if equation.defines is None:
-            if "fraction" in kinds:
-                yield equation
-        elif model.variables[equation.defines].kind == "sum" and equation.defines in needed:
-            needed.update(equation.variables)
-            yield equation
+    min_ft = 0.0
+    if isinstance(unit.physics, ShellAndTube) and limits_on[unit.gaps[-1]]:
+        min_ft = unit.physics.min_ft * (1 - 1e-6)
+    if unit.is_shut:  # its fixed area says nothing of its duty
+        return Demands(approach, min_ft, may_idle=True, is_sized=False, is_exact=False)
+    is_pushed_up = unit.area in tied or any(limit.sign >= 0 for limit in limits_on[unit.area])
+    is_sized = is_paid or is_pushed_up or bool(limits_on[unit.area])
+    must_work = states.ranges[unit.area][0] > 0 or states.ranges[unit.duty][0] > 1e-5 * states.model.scales[unit.duty]
+    return Demands(approach, min_ft, not must_work, is_sized, is_exact=is_pushed_up or (is_sized and is_stepped))

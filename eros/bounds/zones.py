@@ -59,6 +59,35 @@ class _Side(NamedTuple):
     heat_size: float
 
 
+class _Sides(NamedTuple):
+    """An exchanger, with all that its zones are written from."""
+
+    states: States
+    unit: Unit
+    demands: Demands
+    hot: _Side
+    cold: _Side
+
+    @property
+    def is_true(self) -> bool:
+        """Whether the bands are the curves' own pieces."""
+        return all(len(band.pieces) == 1 for band in (*self.hot.bands, *self.cold.bands))
+
+    @property
+    def degrees(self) -> float:
+        """The scale of a temperature difference."""
+        return self.states.model.scales[self.unit.gaps[0]]
+
+
+class _Profile(NamedTuple):
+    """A zone's temperatures: the difference `between` its inlets, each side's change, and the gaps at its two ends."""
+
+    between: Affine
+    drop: Affine
+    rise: Affine
+    gaps: list[Affine]
+
+
 def _side(states: States, unit: Unit, port: Port, sign: float) -> _Side:
     """`sign` is 1 for the hot side."""
     duty = states[unit.duty]
@@ -79,8 +108,37 @@ def _side(states: States, unit: Unit, port: Port, sign: float) -> _Side:
 
 def add_zones(states: States, unit: Unit, demands: Demands) -> tuple[list[Zone], bool]:
     """The zones of an exchanger that is sized, and whether their areas are its true ones, and not merely no larger."""
-    sketch, duty, physics = states.sketch, states[unit.duty], unit.physics
-    hot, cold = _side(states, unit, unit.hot, 1.0), _side(states, unit, unit.cold, -1.0)
+    sketch, zones = states.sketch, []
+    sides = _Sides(states, unit, demands, _side(states, unit, unit.hot, 1.0), _side(states, unit, unit.cold, -1.0))
+    duties = _duties(sides)
+    drops, rises = (_changes(sketch, side, duties, end) for end, side in enumerate((sides.hot, sides.cold)))
+    has_several = len(duties) > 1
+    along = 1 if isinstance(unit.physics, Parallel) else -1
+    for (i, j), duty in duties.items():
+        # The hot side runs down its bands, and meets the cold ones downwards too, unless the two run the same way.
+        sketch.exclude(duty, added(other for (k, m), other in duties.items() if k > i and (m - j) * along > 0))
+        # What each side has gained or lost within its own band, before it gets to this zone.
+        given = added(drop for (k, m), drop in drops.items() if k == i and (j - m) * along > 0)
+        taken = added(rise for (k, m), rise in rises.items() if m == j and (k - i) * along > 0)
+        between = sides.hot.entries[i] - given - sides.cold.entries[j] - taken
+        profile = _profile(sides, duty, between, drops[i, j], rises[i, j], demands.may_idle or has_several)
+        if zone := _zone(sides, (i, j), duty, profile, is_alone=sides.is_true and not has_several):
+            zones.append(zone)
+    ft, is_true = None, sides.is_true
+    if isinstance(unit.physics, ShellAndTube) and has_several and is_true:
+        ft, is_true = _overall_ft(sides, unit.physics), False
+    if demands.is_sized:
+        area, needed = states[unit.area], added(zone.area for zone in zones)
+        if ft is not None:
+            sketch.relate(Quotient, needed, area, ft)
+        sketch.require(area - needed, 0.0, 0.0 if is_true else inf, states.model.scales[unit.area])
+    return zones, is_true
+
+
+def _duties(sides: _Sides) -> dict[Pair, Affine]:
+    """The duty of each pair of bands that can meet."""
+    states, unit, demands, hot, cold = sides
+    sketch, duty, size = states.sketch, states[unit.duty], states.model.scales[unit.duty]
     pairs = [
         (i, j)
         for i, (warm, drop) in enumerate(zip(hot.entries, hot.changes))
@@ -88,47 +146,9 @@ def add_zones(states: States, unit: Unit, demands: Demands) -> tuple[list[Zone],
         if min(sketch.range_of(value)[1] for value in (duty, drop, rise)) > 0
         and sketch.range_of(warm - cool)[1] >= demands.approach
     ]
-    size = states.model.scales[unit.duty]
     duties = {pair: duty if len(pairs) == 1 else sketch.new((0.0, sketch.range_of(duty)[1]), size) for pair in pairs}
     sketch.require(added(duties.values()) - duty, 0.0, 0.0, size)
-    drops, rises = (_changes(sketch, side, duties, end) for end, side in enumerate((hot, cold)))
-    along = 1 if isinstance(physics, Parallel) else -1
-    is_true = all(len(band.pieces) == 1 for band in (*hot.bands, *cold.bands))
-    has_shells = isinstance(physics, ShellAndTube)
-    zones = []
-    for i, j in pairs:
-        # The hot side runs down its bands, and meets the cold ones downwards too, unless the two run the same way.
-        sketch.exclude(duties[i, j], added(q for (k, m), q in duties.items() if k > i and (m - j) * along > 0))
-        given = added(drop for (k, m), drop in drops.items() if k == i and (j - m) * along > 0)
-        taken = added(rise for (k, m), rise in rises.items() if m == j and (k - i) * along > 0)
-        between = hot.entries[i] - given - cold.entries[j] - taken
-        may_idle = demands.may_idle or len(pairs) > 1
-        changes = drops[i, j], rises[i, j]
-        between, gaps = _gaps(states, unit, demands, duties[i, j], between, changes, may_idle)
-        is_alone = len(pairs) == 1 and is_true
-        if demands.is_sized or (has_shells and is_alone):
-            is_exact = demands.is_exact and is_true
-            if isinstance(physics, ShellAndTube) and is_alone:
-                mean = _shell_mean(states, unit, physics, demands, between, changes, gaps)[0]
-            else:
-                mean = _log_mean(states, unit, gaps, is_exact)
-        if demands.is_sized:
-            resistance = min(physics.resistance(k, m) for k in hot.bands[i].pieces for m in cold.bands[j].pieces)
-            is_whole = is_alone and not unit.is_shut
-            area = states[unit.area] if is_whole else sketch.new((0.0, inf), states.model.scales[unit.area])
-            zones.append(Zone(area, duties[i, j], mean, resistance))
-            sketch.relate(partial(Quotient, weight=resistance, is_exact=is_exact), duties[i, j], area, mean)
-            _add_conductance(states, unit, zones[-1], between, (hot, cold), (i, j))
-    ft = None
-    if isinstance(physics, ShellAndTube) and len(pairs) > 1 and is_true:
-        ft = _overall_ft(states, unit, physics, demands)
-    is_true = is_true and (len(pairs) <= 1 or not has_shells)
-    if demands.is_sized and not unit.is_shut:
-        area, needed = states[unit.area], added(zone.area for zone in zones)
-        if ft is not None:
-            sketch.relate(Quotient, needed, area, ft)
-        sketch.require(area - needed, 0.0, 0.0 if is_true else inf, states.model.scales[unit.area])
-    return zones, is_true
+    return duties
 
 
 def _changes(sketch: Sketch, side: _Side, duties: dict[Pair, Affine], end: int) -> dict[Pair, Affine]:
@@ -138,8 +158,10 @@ def _changes(sketch: Sketch, side: _Side, duties: dict[Pair, Affine], end: int) 
         own = {pair: duty for pair, duty in duties.items() if pair[end] == number}
         sketch.equate(added(own.values()), heat, side.heat_size)
         if not side.flow.terms and side.flow.constant > 0 and not (side.is_utility and len(own) == 1):
+            # A known flow makes the change linear in the duty.
             found |= {pair: duty * (band.slope / side.flow.constant) for pair, duty in own.items()}
         elif own or not side.is_utility:
+            # The zones share the band's change of enthalpy, and each one's duty is the flow times its share.
             change = sketch.limited(change, 0.0, inf, side.enthalpy_size)
             most, size = sketch.range_of(change)[1], side.enthalpy_size
             shares = {pair: change if len(own) == 1 else sketch.new((0.0, most), size) for pair in own}
@@ -150,83 +172,88 @@ def _changes(sketch: Sketch, side: _Side, duties: dict[Pair, Affine], end: int) 
     return found
 
 
-def _gaps(
-    states: States,
-    unit: Unit,
-    demands: Demands,
-    duty: Affine,
-    between: Affine,
-    changes: tuple[Affine, Affine],
-    may_idle: bool,
-) -> tuple[Affine, list[Affine]]:
-    """The difference between the inlets and the gaps at the two ends, all lifted if the zone is idle."""
-    sketch, span = states.sketch, states.model.scales[unit.gaps[0]]
-    if may_idle:
-        glide = added(change for change, port in zip(changes, (unit.hot, unit.cold)) if port.flow is None)
-        lift, spare = sketch.shortfall(between - glide, demands.approach)
+def _profile(sides: _Sides, duty: Affine, between: Affine, drop: Affine, rise: Affine, may_idle: bool) -> _Profile:
+    """Every difference keeps the approach, or is lifted to it if the zone is idle."""
+    sketch, unit, approach = sides.states.sketch, sides.unit, sides.demands.approach
+    if may_idle:  # a utility keeps its glide even then
+        glide = added(change for change, side in ((drop, sides.hot), (rise, sides.cold)) if side.is_utility)
+        lift, spare = sketch.shortfall(between - glide, approach)
         sketch.exclude(duty, lift)
-        between = spare + glide + demands.approach
-    drop, rise = changes
+        between = spare + glide + approach
     ends = (between, between - drop - rise) if isinstance(unit.physics, Parallel) else (between - rise, between - drop)
-    between, *gaps = (sketch.limited(gap, demands.approach, inf, span) for gap in (between, *ends))
-    return between, gaps
+    between, *gaps = (sketch.limited(gap, approach, inf, sides.degrees) for gap in (between, *ends))
+    return _Profile(between, drop, rise, gaps)
 
 
-def _log_mean(states: States, unit: Unit, gaps: list[Affine], is_exact: bool) -> Affine:
-    mean = states.sketch.new((0.0, inf), states.model.scales[unit.gaps[0]])
-    states.sketch.relate(partial(LogMean, is_exact=is_exact), mean, *gaps)
+def _zone(sides: _Sides, pair: Pair, duty: Affine, profile: _Profile, is_alone: bool) -> Zone | None:
+    """None if its area does not matter. One that `is_alone` is the whole exchanger, on its true curves."""
+    states, unit, demands, hot, cold = sides
+    sketch, physics, is_exact = states.sketch, unit.physics, demands.is_exact and sides.is_true
+    mean = None
+    if isinstance(physics, ShellAndTube) and is_alone:  # the shells limit the duty, sized or not
+        mean = _shell_mean(sides, physics, profile)[0]
+    if not demands.is_sized:
+        return None
+    mean = mean or _log_mean(sides, profile, is_exact)
+    resistance = min(physics.resistance(k, m) for k in hot.bands[pair[0]].pieces for m in cold.bands[pair[1]].pieces)
+    area = states[unit.area] if is_alone else sketch.new((0.0, inf), states.model.scales[unit.area])
+    zone = Zone(area, duty, mean, resistance)
+    sketch.relate(partial(Quotient, weight=resistance, is_exact=is_exact), duty, area, mean)
+    _add_conductance(sides, pair, zone, profile.between)
+    return zone
+
+
+def _log_mean(sides: _Sides, profile: _Profile, is_exact: bool) -> Affine:
+    mean = sides.states.sketch.new((0.0, inf), sides.degrees)
+    sides.states.sketch.relate(partial(LogMean, is_exact=is_exact), mean, *profile.gaps)
     return mean
 
 
 def _shell_mean(
-    states: States,
-    unit: Unit,
-    physics: ShellAndTube,
-    demands: Demands,
-    between: Affine,
-    changes: tuple[Affine, Affine],
-    gaps: list[Affine],
-    is_overall: bool = False,
+    sides: _Sides, physics: ShellAndTube, profile: _Profile, is_overall: bool = False
 ) -> tuple[Affine, Affine]:
     """The mean with Ft in it, and the plain log mean. The count for a stretch inside may exceed an overall one."""
-    sketch = states.sketch
-    mean = sketch.new((0.0, inf), states.model.scales[unit.gaps[0]])
-    counted = physics.min_ft if physics.is_auto and not (is_overall and physics.pinch_knots()) else None
-    term = partial(ShellMean, shells=physics.shells, min_ft=counted, is_exact=demands.is_exact and not is_overall)
-    if physics.is_auto and counted is None:
-        term = partial(term, is_at_most=True)
-    sketch.relate(term, mean, between, *(sketch.limited(change, 0.0) for change in changes))
-    plain = _log_mean(states, unit, gaps, is_overall or demands.min_ft > 0)
+    sketch, demands = sides.states.sketch, sides.demands
+    mean = sketch.new((0.0, inf), sides.degrees)
+    is_at_most = physics.is_auto and is_overall and bool(physics.pinch_knots())
+    term = partial(
+        ShellMean,
+        shells=physics.shells,
+        min_ft=physics.min_ft if physics.is_auto and not is_at_most else None,
+        is_exact=demands.is_exact and not is_overall,
+        is_at_most=is_at_most,
+    )
+    sketch.relate(term, mean, profile.between, sketch.limited(profile.drop, 0.0), sketch.limited(profile.rise, 0.0))
+    plain = _log_mean(sides, profile, is_overall or demands.min_ft > 0)
     sketch.require(plain - mean, low=0.0)
     sketch.require(mean - plain * demands.min_ft, low=0.0)
     return mean, plain
 
 
-def _overall_ft(states: States, unit: Unit, physics: ShellAndTube, demands: Demands) -> Affine:
+def _overall_ft(sides: _Sides, physics: ShellAndTube) -> Affine:
     """The Ft of the four end temperatures, which that of an exchanger with several zones does not exceed."""
-    sketch = states.sketch
+    states, unit, demands, *_ = sides
     hot_in, hot_out, cold_in, cold_out = (states.temperature(port)[0] for port in unit.ports)
-    changes = hot_in - hot_out, cold_out - cold_in
-    between, gaps = _gaps(states, unit, demands, states[unit.duty], hot_in - cold_in, changes, demands.may_idle)
-    ft = sketch.limited(sketch.new((0.0, 1.0), 1.0), demands.min_ft)
-    mean, plain = _shell_mean(states, unit, physics, demands, between, changes, gaps, is_overall=True)
-    sketch.equate(sketch.product(ft, plain), mean)
+    drop, rise = hot_in - hot_out, cold_out - cold_in
+    profile = _profile(sides, states[unit.duty], hot_in - cold_in, drop, rise, demands.may_idle)
+    ft = states.sketch.limited(states.sketch.new((0.0, 1.0), 1.0), demands.min_ft)
+    mean, plain = _shell_mean(sides, physics, profile, is_overall=True)
+    states.sketch.equate(states.sketch.product(ft, plain), mean)
     return ft
 
 
-def _add_conductance(
-    states: States, unit: Unit, zone: Zone, between: Affine, sides: tuple[_Side, _Side], pair: Pair
-) -> None:
+def _add_conductance(sides: _Sides, pair: Pair, zone: Zone, between: Affine) -> None:
     """No arrangement needs less area than counter-current, so this holds for all."""
-    sketch, slopes = states.sketch, (sides[0].bands[pair[0]].slope, sides[1].bands[pair[1]].slope)
-    if any(side.is_utility and slope for side, slope in zip(sides, slopes)) or not any(slopes):
+    sketch, both = sides.states.sketch, (sides.hot, sides.cold)
+    slopes = sides.hot.bands[pair[0]].slope, sides.cold.bands[pair[1]].slope
+    if any(side.is_utility and slope for side, slope in zip(both, slopes)) or not any(slopes):
         return
     if between.terms:
-        per_degree = sketch.new((0.0, inf), sketch.size_of(zone.duty) / states.model.scales[unit.gaps[0]])
+        per_degree = sketch.new((0.0, inf), sketch.size_of(zone.duty) / sides.degrees)
         sketch.relate(Quotient, zone.duty, per_degree, between)
     elif between.constant > 0:
         per_degree = zone.duty * (1 / between.constant)
     else:
         return
-    flows = [side.flow if slope else constant(1.0) for side, slope in zip(sides, slopes)]
+    flows = [side.flow if slope else constant(1.0) for side, slope in zip(both, slopes)]
     sketch.relate(partial(Conductance, resistance=zone.resistance, slopes=slopes), zone.area, per_degree, *flows)
