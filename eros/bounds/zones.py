@@ -128,10 +128,11 @@ def add_zones(states: States, unit: Unit, demands: Demands) -> tuple[list[Zone],
     if isinstance(unit.physics, ShellAndTube) and has_several and is_true:
         ft, is_true = _overall_ft(sides, unit.physics), False
     if demands.is_sized:
-        area, needed = states[unit.area], added(zone.area for zone in zones)
-        if ft is not None:
-            sketch.relate(Quotient, needed, area, ft)
-        sketch.require(area - needed, 0.0, 0.0 if is_true else inf, states.model.scales[unit.area])
+        size, needed = states.model.scales[unit.area], added(zone.area for zone in zones)
+        if ft is not None:  # this is not the area itself, which a stretch inside with a lower Ft makes larger
+            counter_current, needed = needed, sketch.new((0.0, inf), size)
+            sketch.relate(Quotient, counter_current, needed, ft)
+        sketch.require(states[unit.area] - needed, 0.0, 0.0 if is_true else inf, size)
     return zones, is_true
 
 
