@@ -14,6 +14,9 @@ from tests.reference.network import Network, bounds
 
 def _require(model: Model, expression: Any, spec: object) -> None:
     low, high = bounds(spec)
+    if low == high:
+        model.addCons(expression == low)
+        return
     if isfinite(low):
         model.addCons(expression >= low)
     if isfinite(high):
@@ -75,6 +78,7 @@ def build(sheet: Sheet) -> Model:
         scale, ends, films = min(fcp[spec[side]] for side in ("hot", "cold") if spec[side] in fcp), {}, []
         load, on = model.addVar(lb=0, ub=span), model.addVar(vtype="B")
         model.addCons(load <= span * on)
+        _require(model, scale * load, spec.get("duty"))
         for side, sign in (("hot", 1), ("cold", -1)):
             if utility := net.utilities.get(owner := spec[side]):
                 ends[side] = utility["t_in"], utility.get("t_out", utility["t_in"])
@@ -88,6 +92,7 @@ def build(sheet: Sheet) -> Model:
             model.addCons(share[inlet] * (t[outlet] - t[inlet]) == gains[owner][-1])
             model.addCons(sign * (t[inlet] - t[outlet]) >= 0)
             _require(model, share[inlet] * net.streams[owner].flow[0], spec.get(f"{side}_flow"))
+            _require(model, t[inlet], spec.get(f"{side}_in"))
             _require(model, t[outlet], spec.get(f"{side}_out"))
         costs.append(_capital(model, net, name, ends, load, on, scale * net.resistance(name, *films), span))
     for name, stream in net.streams.items():  # the overall balance tightens the relaxation
