@@ -1,8 +1,8 @@
 """Bounding the cost of every design of a flowsheet, and judging one design by that."""
 
+import os
 import random
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import fields
 from math import inf
 from typing import Any
@@ -13,28 +13,25 @@ from eros.api.outcomes import no_design, searched, stats_of, stopping_on_interru
 from eros.bounds.contest import Contest, cost_of
 from eros.bounds.dual import raise_by_dual
 from eros.bounds.formulation import Formulation, formulate
+from eros.bounds.given import take_start
 from eros.bounds.refutation import Refuter
 from eros.bounds.relaxation import admits, raise_by_relaxation
 from eros.bounds.results import Certificate
 from eros.equations.relations import Point
-from eros.findings import Finding, InvalidInput, Place, error, invalid, listing, suggestion, warning
+from eros.findings import Finding, Place, invalid, listing, suggestion, warning
 from eros.flowsheet.cases import operating_cases
 from eros.flowsheet.read import read
 from eros.procedure.posed import pose
-from eros.procedure.procedure import NUMERICAL_FAILURES
 from eros.report.outcome import result_of, warnings_of
 from eros.report.results import Result, Status
 from eros.search.optimise import NoDesign, Run
 from eros.solve.effort import Effort
 from eros.solve.feasible import NotFound
 from eros.solve.proof import Proof
-from eros.solve.purchases import checked
-from eros.solve.start import read_starts
 
 METHODS = ("relaxation", "dual")
 _LEAST_GAP = 1e-6
 _SEARCH_SHARE = 0.5  # of the time limit
-_ROUNDED = 1e-4  # of its scale: a start's duty or flow may be this far from a valid one, as a rounded number is
 
 
 def certify(
@@ -63,7 +60,10 @@ def certify(
     contest = Contest(pose(operating_cases(read(flowsheet, settings or {}))), gap, effort, random.Random(seed))
     effort.progress = progress and (lambda cost: progress(*contest.standing(cost)))
     with stopping_on_interrupt(effort):
-        starts, findings = ([None] * len(contest.posed.cases), []) if start is None else _take_start(contest, start)
+        starts: Sequence[Point | None] = [None] * len(contest.posed.cases)
+        findings: list[Finding] = []
+        if start is not None:
+            starts, findings = take_start(contest, start.to_dict() if isinstance(start, Result) else os.fspath(start))
         failure = _search(contest, starts, jobs)
         formulation = None if isinstance(failure.reason, Proof) else _prove(contest, method)
         if contest.bound == inf and not contest.best:
@@ -119,33 +119,6 @@ def _prove(contest: Contest, method: str) -> Formulation | None:
 
 def _certificate(result: Result, **more: Any) -> Certificate:
     return Certificate(**{each.name: getattr(result, each.name) for each in fields(result)}, **more)
-
-
-def _take_start(contest: Contest, start: FilePath | Result) -> tuple[Sequence[Point | None], list[Finding]]:
-    """The start is judged as it is, so it must be valid but for rounding."""
-    posed, model = contest.posed, contest.posed.whole.model
-    models = dict(zip(posed.names, (case.model for case in posed.cases)))
-    starts, findings = read_starts(models, start.to_dict() if isinstance(start, Result) else start)
-    point = [value for own in starts for value in own]
-    point += model.start[len(point) :]
-    contest.offer(point)
-    if not contest.best and (near := contest.repaired(point)):
-        chosen = (v for v, variable in enumerate(model.variables) if variable.kind in ("duty", "flow"))
-        if all(abs(near[v] - point[v]) <= _ROUNDED * model.scales[v] for v in chosen):
-            contest.offer(near)
-    contest.given = contest.best
-    if not contest.given:
-        cause = "its duties and flows do not close the balances"
-        with suppress(*NUMERICAL_FAILURES):
-            design = checked(model, point)
-            broken = [x.phrase for case in getattr(design, "cases", ()) for x in case.broken]
-            broken += [limit.phrase for limit in design.broken]
-            cause = f"it breaks {listing(broken, most=4)}" if broken else cause
-        place = Place("start" if isinstance(start, Result) else str(start))
-        message = f"No verdict can be given on this start, which is not a valid design of the flowsheet: {cause}."
-        fix = "Leave --start out, or first run `eros optimize --start` with it and certify that result."
-        raise InvalidInput(*findings, error("bad-start", place, message, fix))
-    return starts, findings
 
 
 def _explained(contest: Contest) -> Proof:

@@ -7,6 +7,7 @@ from functools import cached_property
 from math import inf, isfinite
 
 from eros.bounds.results import Verdict
+from eros.equations.model import Model
 from eros.equations.relations import Point
 from eros.procedure.posed import Posed
 from eros.procedure.procedure import NUMERICAL_FAILURES
@@ -27,6 +28,12 @@ def cost_of(design: Verified | Equipped | None) -> float:
 def gap_between(cost: float, bound: float) -> float:
     """As a share of the cost."""
     return 0.0 if bound >= cost else (cost - bound) / abs(cost) if cost and cost < inf else inf
+
+
+def dry_rated(model: Model, point: Point) -> list[str]:
+    """A fixed area is in service unless the specs shut its branch, but the final check does not ask who shut it."""
+    rated = ((name, unit) for name, unit in model.units.items() if unit.is_rated and not unit.is_shut)
+    return [name for name, u in rated if any(v is not None and not point[v] for v in (u.hot.flow, u.cold.flow))]
 
 
 @dataclass
@@ -100,6 +107,7 @@ class Contest:
 
     def offer(self, point: Point) -> None:
         with suppress(*NUMERICAL_FAILURES):
-            design = checked(self.posed.whole.model, point)
-            if design.is_valid and cost_of(design) < cost_of(self.best) - 1e-9 * abs(cost_of(design)):
+            design = checked(model := self.posed.whole.model, point)
+            is_cheaper = cost_of(design) < cost_of(self.best) - 1e-9 * abs(cost_of(design))
+            if design.is_valid and is_cheaper and not dry_rated(model, design.point):
                 self.best = design

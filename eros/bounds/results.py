@@ -42,9 +42,11 @@ def verdict_text(found: Certificate) -> str:
     subject = "this design" if found.start_cost is None else f"the start, at {_money(found.start_cost)} a year,"
     if found.verdict == "global":
         lines.append(f"Verdict: global. No design is cheaper than {subject} by more than the gap asked for.")
-    elif found.verdict == "local" and found.proved and found.cost and found.start_cost:
-        saving = 100 * (found.start_cost - found.cost.total) / abs(found.start_cost)
-        lines.append(f"Verdict: local. The design above is {saving:.3g} % cheaper than {subject.rstrip(',')}.")
+    elif found.verdict == "local" and found.proved:
+        saving = ""
+        if found.cost and found.start_cost:
+            saving = f"{100 * (found.start_cost - found.cost.total) / abs(found.start_cost):.3g} % "
+        lines.append(f"Verdict: local. The design above is {saving}cheaper than {subject.rstrip(',')}.")
     elif found.verdict == "local":
         lines.append(
             f"Verdict: local, as an indication only: {subject} may not be the cheapest, but none cheaper is known."

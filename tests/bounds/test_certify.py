@@ -12,8 +12,10 @@ from eros.bounds import refutation
 from eros.bounds.contest import Contest, cost_of
 from eros.bounds.dual import raise_by_dual
 from eros.bounds.formulation import formulate
-from eros.bounds.relaxation import raise_by_relaxation
+from eros.bounds.given import take_start
+from eros.bounds.relaxation import admits, raise_by_relaxation
 from eros.bounds.results import Certificate, verdict_text
+from eros.bounds.subsystems import Subsystem
 from eros.cli import output
 from eros.flowsheet.cases import operating_cases
 from eros.flowsheet.read import read
@@ -26,7 +28,7 @@ from tests.cli.running import run
 from tests.reference.checker import check
 from tests.reference.generator import generate
 from tests.reference.scenarios import check_scenarios
-from tests.sheets import FLOWSHEETS, small, write
+from tests.sheets import FLOWSHEETS, model_of, small, write
 
 FIG_2, FIG_11, FIG_17 = (FLOWSHEETS / f"shah-fig-{number}.yaml" for number in (2, 11, 17))
 OPTIMA = {FIG_2: 3538.0251, FIG_11: 189.31163, FIG_17: 7049.2493, FLOWSHEETS / "shah-chapter-4.yaml": 6862.8608}
@@ -44,7 +46,7 @@ def local_design(path):
 def contest_of(path, start=None):
     contest = Contest(pose(operating_cases(read(path, {}))), 1e-3, Effort(), random.Random(0))
     if start:
-        api._take_start(contest, start)
+        take_start(contest, start.to_dict())
     return contest, formulate(contest.posed.whole.model)
 
 
@@ -166,6 +168,18 @@ def test_a_feature_that_stays_inexact_is_named(tmp_path):
     assert "For E1 the relaxation is valid but not exact" in found.findings[0].message
 
 
+@pytest.mark.parametrize("area", ["70", "{min: 70}"])
+def test_a_large_area_is_held_where_a_stretch_inside_the_shell_has_the_lowest_ft(tmp_path, area):
+    phases = "phases: {bubble: 120, latent: 400, cp_liquid: 3, cp_vapor: 2}"
+    streams = {"H": f"flow: 2, {phases}, t_in: 200, route: E1", "C": "fcp: 12, t_in: 40, route: E1"}
+    path = write(tmp_path, small(streams, {"E1": f"hot: H, cold: C, arrangement: shell_and_tube, area: {area}"}))
+    found = eros.certify(path)
+    assert (found.verdict, found.lower_bound) == ("global", pytest.approx(600 * 70**0.7, rel=2e-3))
+    assert admits(contest_of(path)[1], contest_of(path, found)[0].given)
+    refuter = refutation.Refuter(model_of(path), Effort())
+    assert not refuter.refutes(refuter.limits, 30)
+
+
 def test_ctrl_c_keeps_the_bound_so_far(tmp_path):
     seen = []
 
@@ -248,6 +262,61 @@ def test_a_rounded_start_is_judged_and_an_invalid_one_refused(tmp_path):
     code, _, errors = run("certify", FIG_17, "--start", start, "--set", "C1.t_out=520")
     assert code == 2
     assert "which is not a valid design of the flowsheet: it breaks C1.t_out = 520 °F." in errors
+
+
+def free_inlet(stream="fcp: 10"):
+    """A hotter inlet needs less area for the same 1200 kW."""
+    streams = {"H": f"{stream}, t_in: {{min: 180, max: 400}}, route: E1", "C": "fcp: 12, t_in: 40, route: E1"}
+    return small(streams, {"E1": "hot: H, cold: C, duty: 1200"})
+
+
+@pytest.mark.parametrize(("t_in", "verdict"), [(400, "global"), (250, "local")])
+def test_a_start_is_judged_at_its_own_free_inlet(tmp_path, t_in, verdict):
+    path = write(tmp_path, free_inlet())
+    start = eros.simulate(path, settings={"H.t_in": t_in}).to_dict()
+    in_kelvin = start | {"units": "SI-K", "segments": [row | {"t": row["t"] + 273.15} for row in start["segments"]]}
+    area = 1200 / 0.5 * log((t_in - 140) / (t_in - 160)) / 20
+    for stored in (start, in_kelvin):
+        (tmp_path / "start.json").write_text(json.dumps(stored))
+        found = eros.certify(path, start=tmp_path / "start.json")
+        assert (found.verdict, found.start_cost) == (verdict, pytest.approx(600 * area**0.7))
+
+
+def test_a_free_inlet_on_a_flat_step_is_read_from_its_vapour_fraction_or_said_to_be_guessed(tmp_path):
+    path = write(tmp_path, free_inlet("flow: 4, phases: {bubble: 200, latent: 400, cp_liquid: 3, cp_vapor: 2}"))
+    start = eros.simulate(path, settings={"H.t_in": 200, "H.vapor_in": 0.5})
+    assert cost_of(contest_of(path, start)[0].given) == pytest.approx(start.cost.total)
+    stored = start.to_dict()
+    del stored["segments"][0]["t"]
+    assert "free inlet of H, so it was guessed" in take_start(contest_of(path)[0], stored)[1][0].message
+
+
+def test_a_start_that_misses_a_fixed_duty_is_refused(tmp_path):
+    path = write(tmp_path, free_inlet())
+    with pytest.raises(eros.InvalidInput, match=r"it breaks E1\.duty = 100 kW"):
+        eros.certify(path, settings={"E1.duty": 100}, start=eros.optimize(path))
+
+
+def test_a_start_that_runs_a_fixed_area_dry_is_refused_unless_a_spec_does_so(tmp_path):
+    sheet = one_match("area: 30").replace("E1 -> cooler", "[S -> E1 -> M -> cooler, S -> M]")
+    path, shut = write(tmp_path, sheet + "splitters: [S]\nmixers: [M]"), {"S.fractions.E1": 0}
+    start = eros.simulate(path, settings=shut)
+    assert eros.certify(path, settings=shut, start=start).verdict == "global"
+    with pytest.raises(eros.InvalidInput, match="nothing flows through E1"):
+        eros.certify(path, start=start)
+
+
+def test_a_start_that_costs_nothing_can_be_proved_local():
+    found = Certificate("solved", "SI", cost=Cost(-5, 5, -10), verdict="local", proved=True, start_cost=0.0)
+    assert verdict_text(found).startswith("Verdict: local. The design above is cheaper than the start")
+
+
+def test_the_dual_solves_no_subsystem_once_it_is_told_to_stop(monkeypatch):
+    contest, formulation = contest_of(FIG_17, eros.optimize(FIG_17))
+    contest.effort.interrupted = True
+    monkeypatch.delattr(Subsystem, "least")
+    raise_by_dual(contest, formulation)
+    assert 0 <= contest.bound < OPTIMA[FIG_17]
 
 
 @pytest.mark.parametrize("option", ["--gap=0", "--gap=5", "--gap=nan", "--time-limit=0", "--method=lp"])
