@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from eros.api.report import write_report
     from eros.api.sensitivity import sensitivity
     from eros.api.sweep import sweep
+    from eros.api.synthesis import synthesize
     from eros.api.tables import import_tables, targets
     from eros.bounds.results import Certificate
     from eros.pinch.results import Targets
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from eros.studies.operation_results import Flexibility, Reliability
     from eros.studies.results import Regression, Sweep
     from eros.studies.sensitivity.results import Sensitivity
+    from eros.synthesis.results import Synthesis
 
 __version__ = "0.1.0"
 __all__ = [
@@ -34,6 +36,7 @@ __all__ = [
     "Result",
     "Sensitivity",
     "Sweep",
+    "Synthesis",
     "Targets",
     "certify",
     "check",
@@ -46,6 +49,7 @@ __all__ = [
     "sensitivity",
     "simulate",
     "sweep",
+    "synthesize",
     "targets",
     "write_report",
     "write_tables",
@@ -61,6 +65,7 @@ _HOMES = {
     "api.report": ("write_report",),
     "api.sensitivity": ("sensitivity",),
     "api.sweep": ("sweep",),
+    "api.synthesis": ("synthesize",),
     "api.tables": ("import_tables", "targets"),
     "bounds.results": ("Certificate",),
     "pinch.results": ("Targets",),
@@ -68,6 +73,7 @@ _HOMES = {
     "studies.operation_results": ("Flexibility", "Reliability"),
     "studies.results": ("Regression", "Sweep"),
     "studies.sensitivity.results": ("Sensitivity",),
+    "synthesis.results": ("Synthesis",),
 }
 
 

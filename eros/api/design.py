@@ -41,8 +41,12 @@ def check(flowsheet: FilePath, *, settings: Settings = None) -> Check:
     cases = operating_cases(read(flowsheet, settings or {}))
     network, scenarios = cases[0].network, [case.name for case in cases]
     findings = by_scenario(scenarios, [case.network.findings for case in cases])
+    if network.source.sheet.synthesis:
+        from eros.synthesis.rules import rule_warnings
+
+        findings += rule_warnings(network)
     if not network.exchangers and not any(stream.route for stream in network.source.sheet.streams.values()):
-        message, fix = "The file states streams, but no network.", "Add `exchangers` and routes before you solve it."
+        message, fix = "The file states streams, but no network.", "Add one, or let `eros synthesize` find it."
         findings.append(Finding("no-network", "note", network.source.file, message, fix))
         return Check("solved", network.title, 0, [], findings)
     posed = pose(cases, missing_is="note")

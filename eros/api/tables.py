@@ -130,10 +130,22 @@ def targets(
 
     A flowsheet's network is compared with the targets, as `result` has it or else as `optimize` designs it.
     """
+    source = source_of(files, settings, min_approach, units)
+    return targets_of(source, result, streams_only, time_limit, jobs, progress)
+
+
+def targets_of(
+    source: Source,
+    result: "FilePath | Result | None" = None,
+    streams_only: bool = False,
+    time_limit: float | None = None,
+    jobs: int = 1,
+    progress: Callable[[float | None], None] | None = None,
+) -> "Targets":
+    """`targets`, for a flowsheet that has been read."""
     from eros.pinch.analysis import analyse
     from eros.pinch.results import CaseTargets, Targets
 
-    source = _source(_paths(files), dict(settings or {}), min_approach, units)
     cases, by_name = operating_cases(source), {}
     findings = list(cases[0].network.findings)
     designs: Sequence[Design | None] = [None] * len(cases)
@@ -169,9 +181,9 @@ def targets(
     )
 
 
-def _source(
-    files: list[str], settings: dict[str, object], min_approach: float | str | None, units: str | None
-) -> Source:
+def source_of(given: Files, settings: Settings, min_approach: float | str | None, units: str | None) -> Source:
+    """One flowsheet, or one or more stream tables."""
+    files, settings = _paths(given), dict(settings or {})
     if len(files) > 1 or _is_table(files[0]):
         source = _as_source(files[0], _imported(files, min_approach, units))
         return changed(source, settings) if settings else source

@@ -13,14 +13,14 @@ from eros.export import KINDS
 json_option = click.option(
     "--json", "json_path", metavar="PATH", help="Write the outcome as JSON; `-` is standard output."
 )
+set_option = click.option(
+    "--set", "sets", metavar="PATH=VALUE", multiple=True, help="Change an input, as in H1.t_in=150. Repeatable."
+)
 
 
 def flowsheet_options(command: Callable[..., None]) -> Callable[..., None]:
-    sets = click.option(
-        "--set", "sets", metavar="PATH=VALUE", multiple=True, help="Change an input, as in H1.t_in=150. Repeatable."
-    )
     force = click.option("--force", is_flag=True, help="Let an output write over an input.")
-    return sets(json_option(force(command)))
+    return set_option(json_option(force(command)))
 
 
 def on_flowsheet(command: Callable[..., None]) -> Callable[..., None]:

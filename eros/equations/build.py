@@ -84,9 +84,8 @@ def _add_consequences(draft: Draft, graph: StreamGraph, units: dict[str, Unit]) 
 def _require_routes(network: Network) -> None:
     if not network.exchangers and not network.splitters:
         message = "The file states streams, but no network: it has no `exchangers`."
-        raise invalid(
-            "no-network", network.source.place("streams"), message, "Add exchangers, and a `route` to each stream."
-        )
+        fix = "Add exchangers, and a `route` to each stream; or let `eros synthesize` find them."
+        raise invalid("no-network", network.source.place("streams"), message, fix)
     if unrouted := [stream for stream in network.streams.values() if not stream.links]:
         fix = "Give it a `route` through its exchangers, or take it out."
         raise InvalidInput(*(error("route", stream.place, f"{stream.name} has no route.", fix) for stream in unrouted))

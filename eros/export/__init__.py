@@ -14,6 +14,10 @@ class Kind(NamedTuple):
     tables: tuple[str, ...]
 
 
+_OF_A_RESULT = (
+    *("exchangers", "summary", "equipment", "scenarios", "zones", "streams", "segments", "utilities"),
+    *("binding", "findings"),
+)
 KINDS = {
     "sweep": Kind("rows", ("cases", "summary", "binding", "findings")),
     "flexibility": Kind("critical", ("points", "summary", "binding", "findings")),
@@ -26,11 +30,6 @@ KINDS = {
         "hot_utility",
         ("targets", "summary", "utilities", "pinches", "cross_pinch", "composites", "grand_composite", "findings"),
     ),
-    "result": Kind(
-        "cost",
-        (
-            *("exchangers", "summary", "equipment", "scenarios", "zones", "streams", "segments", "utilities"),
-            *("binding", "findings"),
-        ),
-    ),
+    "synthesis": Kind("designs", (*_OF_A_RESULT, "targets", "designs", "changes")),
+    "result": Kind("cost", _OF_A_RESULT),
 }

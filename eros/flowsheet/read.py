@@ -65,6 +65,11 @@ def from_data(sheet: Mapping[str, Any], file: str) -> Source:
     return _validated(file, normalise(placed(sheet, Place(file))), None)
 
 
+def from_text(text: str, file: str) -> Source:
+    """A flowsheet that eros is about to write to this file."""
+    return _validated(file, _tree(text, file), None)
+
+
 def _tree(text: str, file: str) -> Table:
     tree = parse(text, file)
     if tree is None:

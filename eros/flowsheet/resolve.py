@@ -11,7 +11,7 @@ from eros.flowsheet.network import SIDES, Constraint, Exchanger, Junction, Netwo
 from eros.flowsheet.numbers import Mistake
 from eros.flowsheet.read import MAX_FINDINGS, Source
 from eros.flowsheet.routes import ARROW
-from eros.flowsheet.schema import CostEntry, Range
+from eros.flowsheet.schema import CostEntry, Flowsheet, Range
 from eros.flowsheet.settings import SECTIONS
 from eros.flowsheet.streams import plain_spec, resolve_stream, resolve_utility, state_spec
 from eros.flowsheet.units import UNIT_SYSTEMS
@@ -128,14 +128,7 @@ def _exchanger(
             sheet.min_approach / 2 if one.dt_contribution is None else one.dt_contribution for one in entries
         )
         approach_place = source.place("min_approach") if "min_approach" in source.tree else place
-    by_kind = (
-        sheet.heater_cost
-        if entry.hot in sheet.utilities
-        else sheet.cooler_cost
-        if entry.cold in sheet.utilities
-        else None
-    )
-    law = law_of(sheet.cost, by_kind, entry.cost)
+    law = cost_law(sheet, entry.hot, entry.cold, entry.cost)
     existing, shells = entry.existing_area or 0.0, entry.shells if isinstance(entry.shells, int) else None
     return Exchanger(
         name, place, hot, cold, specs, entry.u, entry.fouling, approach, approach_place, existing, law,
@@ -146,6 +139,12 @@ def _exchanger(
 def law_of(*entries: CostEntry | None) -> CostLaw:
     """Each entry overrides those before it, key by key."""
     return CostLaw(**{key: getattr(cost, key) for cost in entries if cost for key in cost.model_fields_set})
+
+
+def cost_law(sheet: Flowsheet, hot: str, cold: str, own: CostEntry | None = None) -> CostLaw:
+    """That of an exchanger between these two."""
+    by_kind = sheet.heater_cost if hot in sheet.utilities else sheet.cooler_cost if cold in sheet.utilities else None
+    return law_of(sheet.cost, by_kind, own)
 
 
 def _side(source: Source, name: str, side: str, owner: Stream | Utility, stops: dict[str, list[Stream]]) -> Side:

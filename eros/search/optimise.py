@@ -28,6 +28,7 @@ class Run:
     """The options of one optimisation, and what it notes on the way.
 
     With a start, `complex` and `sqp` descend from it alone, so they end in its own local optimum.
+    `share` shortens every search of `auto`; at 0, only its first pass is left.
     """
 
     method: str
@@ -36,6 +37,7 @@ class Run:
     effort: Effort
     draw: random.Random
     stats: dict[str, int | str] = field(default_factory=dict)
+    share: float = 1.0
 
     def finder(self, diagnosis: Diagnosis) -> Finder:
         return Finder(Windows(diagnosis.model), diagnosis.procedure, self.effort, self.draw)
@@ -54,7 +56,7 @@ class Run:
         designs = []
         self.effort.found(total_cost(finder.problem, first))
         if self.method == "auto":
-            designs = search_neighbourhoods(finder, first, self.jobs, share)
+            designs = search_neighbourhoods(finder, first, self.jobs, share * self.share)
         else:
             from eros.search.restarts import descend, search_with_restarts
 

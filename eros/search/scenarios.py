@@ -44,7 +44,7 @@ def _stepped(model: Model, first: Point, run: Run) -> Point:
     best = current = min(first, _searched(*equip(model, first), run, _ROUND_SHARE), key=cost)
     effort.counts_finds, fruitless, stalled = True, 0, 0
     effort.found(cost(best))
-    budget, is_auto = effort.work + _WORK * len(model.units), run.method == "auto"
+    budget, is_auto = effort.work + run.share * _WORK * len(model.units), run.method == "auto"
     while fruitless < (_FRUITLESS if is_auto else 2 * _STALLED) and effort.work < budget and not effort.should_stop():
         if is_auto and stalled == _STALLED:
             current, stalled = first, 0

@@ -11,11 +11,11 @@ from math import inf
 from typing import Any, NamedTuple
 
 from eros.findings import InvalidInput
-from eros.flowsheet.cases import operating_cases
-from eros.flowsheet.network import Link, Network
+from eros.flowsheet.cases import Case, operating_cases
+from eros.flowsheet.network import Link
 from eros.flowsheet.plain import Sheet as Sheet
 from eros.flowsheet.plain import plain_sheet as plain_sheet
-from eros.flowsheet.read import from_data
+from eros.flowsheet.read import Source, from_data
 from eros.procedure.posed import Posed, pose
 from eros.procedure.procedure import NUMERICAL_FAILURES
 from eros.report.outcome import result_of, warnings_of
@@ -62,17 +62,19 @@ class Candidate:
 
     @cached_property
     def structure(self) -> Hashable:
-        """Equal for networks that differ only in the names of units, the order of branches, and duties.
+        """Equal for networks that differ only in the names of units, the order of branches, and duties."""
+        return self.structure_with(())
 
-        Each stop is told apart by its neighbours, round after round, until that tells no more of them apart.
-        """
+    def structure_with(self, named: Collection[str]) -> Hashable:
+        """The `named` units are not interchangeable. Stops are told apart by their neighbours, round after round."""
         links = [
-            (stream, *((stream, stop) if stop in ("in", "out") else stop.partition(".")[0] for stop in link))
+            (stream, *(f"{stream}.{stop}" if stop in ("in", "out") else stop.partition(".")[0] for stop in link))
             for stream, flows in self.flows.items()
             for link in flows
         ]
         sides = {name: (entry["hot"], entry["cold"]) for name, entry in self.sheet["exchangers"].items()}
-        marks = {stop: repr(sides.get(stop, "") if isinstance(stop, str) else stop) for x in links for stop in x[1:]}
+        stops = (stop for link in links for stop in link[1:])
+        marks = {stop: repr(stop if "." in stop or stop in named else sides.get(stop)) for stop in stops}
         rounds: list[Hashable] = []
         while True:
             around = {stop: [mark] for stop, mark in marks.items()}
@@ -89,10 +91,28 @@ class Candidate:
 
 
 class Solved(NamedTuple):
-    """A design whose flowsheet does not hold it as guesses yet. `networks` are those of the scenarios."""
+    """A design whose flowsheet does not hold it as guesses yet."""
 
     design: Candidate
-    networks: dict[str | None, Network]
+    cases: list[Case]
+
+    def guessed(self, digits: int = 12) -> Sheet:
+        return with_guesses(self.design.sheet, self.cases, self.design.result, digits)
+
+
+class Search(NamedTuple):
+    """A method of `optimize`, and the share of its usual length.
+
+    Unless it `is_persistent`, it gives up where no design lies near the guesses.
+    """
+
+    method: str
+    share: float = 1.0
+    is_persistent: bool = False
+    seed: int = 0
+
+
+DESCENT = Search("sqp")
 
 
 def finished(
@@ -111,56 +131,53 @@ def finished(
     The units that are `kept` stay even if idle. An `effort` takes the place of the time limit.
     """
     effort = effort or Effort(inf if time_limit is None else time_limit)
-    if (sheet_to_solve := with_required(sheet, rules)) is None:
+    search = Search("auto", is_persistent=True) if thorough else DESCENT
+    if (solved := optimised(with_required(sheet, rules), file, search._replace(seed=seed), effort)) is None:
         return None
-    if (solved := optimised(sheet_to_solve, file, "auto" if thorough else "sqp", seed, effort)) is None:
-        return None
-    design = _as_written(_without_idle(solved, file, kept, effort), file)
-    return design if design and keeps(design, rules) else None
+    design = as_written(without_idle(solved, file, kept, DESCENT, effort), file)
+    return design if design and not breaches(design, rules) else None
 
 
-def keeps(design: Candidate, rules: Rules) -> bool:
-    pairs = set(design.in_service.values())
-    is_small = len(design.in_service) <= (rules.max_units or inf)
-    return is_small and pairs.isdisjoint(rules.forbid) and pairs >= rules.require.keys()
+def breaches(design: Candidate, rules: Rules) -> int:
+    """How many units are too many or forbidden, and how many required matches are missing."""
+    pairs = list(design.in_service.values())
+    excess = max(len(pairs) - rules.max_units, 0) if rules.max_units else 0
+    return excess + sum(pair in rules.forbid for pair in pairs) + sum(pair not in pairs for pair in rules.require)
 
 
-def with_required(sheet: Sheet, rules: Rules) -> Sheet | None:
-    """A copy in which the largest exchanger of each required match cannot be idle, or None if a match has none."""
+def with_required(sheet: Sheet, rules: Rules) -> Sheet:
+    """A copy in which the largest exchanger of each required match cannot be idle."""
     sheet = deepcopy(sheet)
     for section in sheet.keys() & {"splitters", "mixers"}:
         sheet[section] = sheet[section] if isinstance(sheet[section], dict) else {name: {} for name in sheet[section]}
     for pair, least in rules.require.items():
         entries = [entry for entry in sheet["exchangers"].values() if (entry["hot"], entry["cold"]) == pair]
         duties: list[Any] = [{} if (duty := entry.get("duty", "free")) == "free" else duty for entry in entries]
-        if any((duty.get("min", 0) if isinstance(duty, dict) else duty) > 0 for duty in duties):
-            continue
-        if not (open_ := [(entry, duty) for entry, duty in zip(entries, duties) if isinstance(duty, dict)]):
-            return None
-        entry, duty = max(open_, key=lambda each: each[1].get("guess", 0))
-        entry["duty"] = {"min": 0} | duty | {"min": min(least, duty.get("max", inf))}
+        is_held = any((duty.get("min", 0) if isinstance(duty, dict) else duty) > 0 for duty in duties)
+        if not is_held and (free := [(entry, duty) for entry, duty in zip(entries, duties) if isinstance(duty, dict)]):
+            entry, duty = max(free, key=lambda each: each[1].get("guess", 0))
+            entry["duty"] = {"min": 0} | duty | {"min": min(least, duty.get("max", inf))}
     return sheet
 
 
 def optimised(
-    sheet: Sheet, file: str, method: str | None, seed: int = 0, effort: Effort | None = None
+    sheet: Sheet, file: str, search: Search | None, effort: Effort | None = None, source: Source | None = None
 ) -> Solved | None:
-    """With no method, the design that the guesses describe. Only `auto` looks far for a first design."""
+    """With no search, the design that the guesses describe. `source` is the sheet, if that has been read."""
     with suppress(*_TROUBLE):
-        cases = operating_cases(from_data(sheet, file))
+        cases = operating_cases(source or from_data(sheet, file))
         posed = pose(cases)
         points = [start] if (start := near_guesses(posed)) else []
-        if method == "auto" or (method and start):
-            run = Run(method, method != "auto", 1, effort or Effort(), random.Random(seed))
+        if search and (start or search.is_persistent):
+            draw = random.Random(search.seed)
+            run = Run(search.method, search.method != "auto", 1, effort or Effort(), draw, share=search.share)
             with suppress(*NUMERICAL_FAILURES):
                 if not isinstance(found := _searched(posed, start, run), NoDesign):
                     points.insert(0, found)
         model = posed.whole.model
         if designs := [design for point in points if (design := checked(model, point)).is_valid]:
             best = min(designs, key=lambda design: design.capital + design.operating)
-            result = result_of(model, best, "solved", warnings_of(posed, best), {})
-            by_weight = sorted(cases, key=lambda case: -case.weight)
-            return Solved(Candidate(sheet, result), {case.name: case.network for case in by_weight})
+            return Solved(Candidate(sheet, result_of(model, best, "solved", warnings_of(posed, best), {})), cases)
     return None
 
 
@@ -170,61 +187,49 @@ def _searched(posed: Posed, start: list[float] | None, run: Run) -> list[float] 
     return optimise(posed.whole, start, run)
 
 
-def _is_no_dearer(found: Solved | None, than: Solved) -> bool:
-    return found is not None and found.design.cost <= than.design.cost + _SAME_COST * abs(than.design.cost)
+def _is_no_dearer(found: Solved, than: Solved) -> bool:
+    return found.design.cost <= than.design.cost + _SAME_COST * abs(than.design.cost)
 
 
-def _without_idle(solved: Solved, file: str, kept: Collection[str], effort: Effort) -> Solved:
+def without_idle(solved: Solved, file: str, kept: Collection[str], search: Search | None, effort: Effort) -> Solved:
     """A bypass that an idle exchanger leaves behind goes too, unless that costs something."""
-    while True:
-        for keeps_bypasses in (False, True):
-            if (sheet := _pruned(solved, kept, keeps_bypasses)) is None:
-                return solved
-            if _is_no_dearer(found := optimised(sheet, file, "sqp", effort=effort), solved):
-                break
-        else:
-            return solved
-        assert found is not None
-        solved = found
-
-
-def _pruned(solved: Solved, kept: Collection[str], keeps_bypasses: bool) -> Sheet | None:
-    design = solved.design
+    design, guessed = solved.design, solved.guessed()
     idle = design.sheet["exchangers"].keys() - design.in_service.keys() - set(kept)
-    guessed = with_guesses(design.sheet, solved.networks, design.result, 12)
-    sheet = without_units(guessed, design, idle, kept, keeps_bypasses)
-    return None if sheet == guessed else sheet
+    for keeps_bypasses in (False, True):
+        if (sheet := without_units(guessed, design, idle, kept, keeps_bypasses)) == guessed:
+            break
+        if (found := optimised(sheet, file, search, effort)) and _is_no_dearer(found, solved):
+            return without_idle(found, file, kept, search, effort)
+    return solved
 
 
 def without_units(
     sheet: Sheet, design: Candidate, names: Collection[str], kept: Collection[str], keeps_bypasses: bool = False
 ) -> Sheet:
     """A copy of the sheet, which has the design's routes, without these exchangers."""
-    sheet = deepcopy(sheet)
+    sheet, stale = deepcopy(sheet), set(names)
     for stream, flows in design.flows.items():
         if (left := take_out(sheet, flows, names, kept, keeps_bypasses)).keys() == flows.keys():
             continue
         set_route(sheet, stream, left)
+        stale |= {link.source for link in flows} & design.sheet.get("splitters", {}).keys() - set(kept)
         for splitter in {link.source for link in left} & sheet.get("splitters", {}).keys() - set(kept):
             branches = {link.target: flow for link, flow in left.items() if link.source == splitter}
             feed = sum(branches.values()) or 1.0
             sheet["splitters"][splitter] = {"fractions": {to: {"guess": flow / feed} for to, flow in branches.items()}}
     sheet["exchangers"] = {name: entry for name, entry in sheet["exchangers"].items() if name not in names}
-    new = {*design.sheet["exchangers"], *design.sheet.get("splitters", ())} - set(kept)
     for scenario in sheet.get("scenarios", {}).values():
-        for path in list(scenario.get("set", ())):
-            if (owner := path.partition(".")[0]) in new and owner not in sheet["exchangers"]:
-                del scenario["set"][path]
+        if "set" in scenario:
+            scenario["set"] = {path: to for path, to in scenario["set"].items() if path.partition(".")[0] not in stale}
     return sheet
 
 
-def _as_written(solved: Solved, file: str) -> Candidate | None:
+def as_written(solved: Solved, file: str) -> Candidate | None:
     """The design that the rounded guesses give. `optimize` finds it too, and never reports a dearer one."""
     found = []
     for digits in _DIGITS:
-        sheet = with_guesses(solved.design.sheet, solved.networks, solved.design.result, digits)
-        if again := optimised(sheet, file, None):
+        if again := optimised(solved.guessed(digits), file, None):
             found.append(again.design)
-        if _is_no_dearer(again, solved):
-            break
+            if _is_no_dearer(again, solved):
+                break
     return min(found, key=lambda design: design.cost, default=None)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from copy import deepcopy
 
+from eros.flowsheet.cases import Case
 from eros.flowsheet.network import Network, Spec
 from eros.flowsheet.plain import Sheet, rounded, set_guess
 from eros.report.results import Result, ScenarioResult
@@ -19,10 +20,10 @@ def operations(result: Result) -> list[Operation]:
     return [*sorted(result.scenarios.values(), key=lambda case: -case.weight)] or [result]
 
 
-def with_guesses(sheet: Sheet, networks: dict[str | None, Network], result: Result, digits: int) -> Sheet:
-    """`networks` are those of the scenarios. Each of these sets the guesses in which it differs."""
+def with_guesses(sheet: Sheet, cases: list[Case], result: Result, digits: int) -> Sheet:
+    """Each scenario sets the guesses in which it differs from the one that has most of the year."""
     sheet, stated = deepcopy(sheet), dict[_Path, float]()
-    for name, network in networks.items():
+    for name, _, network in sorted(cases, key=lambda case: -case.weight):
         operation = result if name is None else result.scenarios[name]
         for path, value in _free_values(network, operation):
             value = rounded(value, digits)

@@ -23,6 +23,10 @@ class Party(NamedTuple):
     heat: float
 
 
+def has_film(network: Network, name: str) -> bool:
+    return None not in (network.streams.get(name) or network.utilities[name]).curve.films
+
+
 def parties_of(network: Network) -> dict[str, Party]:
     roles = {name: set[str]() for name in (*network.streams, *network.utilities)}
     for data in network.exchangers.values():

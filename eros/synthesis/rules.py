@@ -1,7 +1,7 @@
 """The `synthesis` section of a flowsheet: what a new network must and must not have."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from eros.findings import Finding, InvalidInput, Place, error, invalid, suggestion
@@ -53,6 +53,15 @@ def rules_of(network: Network) -> Rules:
         raise InvalidInput(*faults[:MAX_FINDINGS])
     least = {pair: rounded(_LEAST_MATCH * min(parties[name].heat for name in pair), 6) for pair in require}
     return Rules(frozenset(forbid), least, **settings)
+
+
+def rule_warnings(network: Network) -> list[Finding]:
+    """The mistakes of the section, for commands that do not depend on it."""
+    try:
+        rules_of(network)
+    except InvalidInput as problem:
+        return [replace(finding, severity="warning") for finding in problem.findings]
+    return []
 
 
 def _count(typed: object) -> int:

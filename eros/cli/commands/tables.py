@@ -9,12 +9,12 @@ import click
 
 import eros as api
 from eros.cli.group import eros
-from eros.cli.options import cores, export_options, json_option, settings_from
+from eros.cli.options import cores, export_options, json_option, set_option, settings_from
 from eros.cli.output import Exports, finish, progress_line, reporting, say
 from eros.findings import printable
 
 
-def _on_tables(command: Callable[..., None]) -> Callable[..., None]:
+def on_tables(command: Callable[..., None]) -> Callable[..., None]:
     approach = click.option("--min-approach", metavar="DEGREES", help="The minimum approach, such as 10 or '18 degF'.")
     units = click.option(
         "--units", metavar="SI|SI-K|US", help="The units of the results, and of a table's bare numbers. Default SI."
@@ -23,7 +23,7 @@ def _on_tables(command: Callable[..., None]) -> Callable[..., None]:
 
 
 @eros.command("import")
-@_on_tables
+@on_tables
 @click.option("-o", "--output", metavar="FLOWSHEET", help="Write the flowsheet here. Default: standard output.")
 @click.option("--force", is_flag=True, help="Write over the file if it exists.")
 def import_(files: tuple[str, ...], json_path: str | None, output: str | None, force: bool, **options: Any) -> None:
@@ -43,11 +43,9 @@ def import_(files: tuple[str, ...], json_path: str | None, output: str | None, f
 
 
 @eros.command()
-@_on_tables
+@on_tables
 @export_options("targets")
-@click.option(
-    "--set", "sets", metavar="PATH=VALUE", multiple=True, help="Change an input, as in H1.t_in=150. Repeatable."
-)
+@set_option
 @click.option("--result", metavar="RESULT", help="Compare this JSON result with the targets, and do not optimise.")
 @click.option("--streams-only", is_flag=True, help="Leave the flowsheet's network out.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Stop optimising the network then.")

@@ -1,0 +1,1 @@
+"""The best changes to a plant that has exchangers already."""
