@@ -123,7 +123,7 @@ def _retrofits(
     )
     effort.time_limit *= _SEARCH_SHARE
     brief = replace(brief, deadline=effort.began + effort.time_limit)
-    return beam.search(network, brief, baseline.start, top=top, seed=seed, jobs=jobs, effort=effort), baseline
+    return beam.search(network, brief, baseline, top=top, seed=seed, jobs=jobs, effort=effort), baseline
 
 
 def _is_interrupted(effort: Effort) -> bool:

@@ -10,7 +10,7 @@ from eros.synthesis.results import DesignRow, DesignTargets, Retrofit, Synthesis
 
 _BASELINES = {
     "as_it_stands": "the plant as it stands",
-    "optimum": "the optimum of the given flowsheet, which cannot be operated without buying area",
+    "optimum": "the optimum of the given flowsheet, since no way was found to operate it without buying area",
 }
 
 
@@ -53,10 +53,13 @@ def _retrofit(retrofit: Retrofit, units: Units) -> list[str]:
     elif not retrofit.changes and retrofit.net_saving == 0:
         lines = [f"No change was found that pays, against {_BASELINES[retrofit.baseline]}."]
     else:
+        investment, saving, net = (_money(abs(x)) for x in (retrofit.investment, retrofit.saving, retrofit.net_saving))
+        outlay = f"an investment of {investment}" if retrofit.investment >= 0 else f"investing {investment} less"
+        gross, after = ("saves" if value >= 0 else "adds" for value in (retrofit.saving, retrofit.net_saving))
         lines = [
             f"The baseline, at {_money(retrofit.baseline_cost.total)} a year, is {_BASELINES[retrofit.baseline]}.",
-            f"Against it, an investment of {_money(retrofit.investment)} saves {_money(retrofit.saving)} a year in "
-            f"operating cost, or {_money(retrofit.net_saving)} after capital charges.",
+            f"Against it, {outlay} {gross} {saving} a year in operating cost, "
+            f"{'or' if gross == after else f'and {after}'} {net} after capital charges.",
         ]
         lines[-1] += f" Payback: {numbers([retrofit.payback], 3)[0]} years." if retrofit.payback else ""
     rows: list[list[Cell]] = [

@@ -22,6 +22,7 @@ exchangers:
   cooler: {hot: H, cold: water, existing_area: 30}
   heater: {hot: steam, cold: C, existing_area: 30}
 """)
+IN_SERIES = UNMATCHED | {"synthesis": {"splits": False}}
 
 
 def retrofit(folder, sheet, **options):
@@ -54,7 +55,7 @@ def test_an_enlargement_does_not_count_as_new(tmp_path):
 
 
 def test_a_plant_that_must_buy_area_is_compared_with_its_optimum(tmp_path):
-    whole = retrofit(tmp_path, UNMATCHED, max_new=1, settings={"heater.existing_area": 5})[0].retrofit
+    whole = retrofit(tmp_path, IN_SERIES, max_new=1, settings={"heater.existing_area": 5})[0].retrofit
     enlargement = 10000 + 500 * (1000 * 2 * log(170 / 70) / 100 - 5)
     assert (whole.baseline, whole.baseline_cost.capital) == ("optimum", pytest.approx(0.2 * enlargement))
     assert whole.investment == pytest.approx(30000 - enlargement)
@@ -62,7 +63,7 @@ def test_a_plant_that_must_buy_area_is_compared_with_its_optimum(tmp_path):
 
 def test_a_stream_that_is_new_gets_its_exchanger(tmp_path):
     streams = UNMATCHED["streams"] | {"wash": {"fcp": 2, "t_in": 30, "t_out": 60, "htc": 1}}
-    found, _ = retrofit(tmp_path, UNMATCHED | {"streams": streams}, max_new=1)
+    found, _ = retrofit(tmp_path, IN_SERIES | {"streams": streams}, max_new=1)
     (change,) = found.retrofit.changes
     assert (found.retrofit.baseline, change.hot, change.cold, change.needed) == ("none", "H", "wash", True)
 
@@ -100,7 +101,7 @@ def test_the_rules_hold(tmp_path, rules, settings, pairs):
 
 def test_scenarios_share_the_new_exchanger(tmp_path):
     scenarios = {"normal": {"weight": 0.75}, "outage": {"without": ["H"]}}
-    found, written = retrofit(tmp_path, UNMATCHED | {"scenarios": scenarios, "synthesis": {"splits": False}}, max_new=1)
+    found, written = retrofit(tmp_path, IN_SERIES | {"scenarios": scenarios}, max_new=1)
     assert (found.retrofit.investment, found.retrofit.saving) == pytest.approx((30000, 0.75 * 110000))
     assert written["scenarios"]["outage"]["without"] == ["H"]
 

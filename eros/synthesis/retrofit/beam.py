@@ -18,30 +18,30 @@ from eros.solve.effort import Effort
 from eros.synthesis.candidates import Candidate, Search
 from eros.synthesis.parties import has_film, parties_of
 from eros.synthesis.retrofit.insertions import BARE, Insertion, Site, inserted
+from eros.synthesis.retrofit.savings import Baseline
 from eros.synthesis.retrofit.screening import ranked
-from eros.synthesis.retrofit.trials import QUICK, Brief, Trial, Trials, removals, tried, within
+from eros.synthesis.retrofit.trials import NOTABLE, QUICK, Brief, Trial, Trials, removals, tried, within
 
 _WIDTHS = (48, 16, 8)  # insertions tried in each design of the beam, from the best down
 _EXCHANGE_WIDTH = 16
 _BATCHES, _BATCH = 8, 5  # in a round, and the insertions in each
 _POLISHED = 2  # designs a round, beyond those that are to be written
 _PATIENCE = 2  # rounds without a saving
-_NOTABLE = 1e-5  # of the cost
 _THOROUGH = Search("auto", is_persistent=True)
 
 
 def search(
-    network: Network, brief: Brief, start: Sheet, *, top: int, seed: int, jobs: int, effort: Effort
+    network: Network, brief: Brief, baseline: Baseline, *, top: int, seed: int, jobs: int, effort: Effort
 ) -> list[Candidate]:
-    """Up to `top` structurally different designs, cheapest first. `start` is the given flowsheet with guesses."""
+    """Up to `top` structurally different designs, cheapest first."""
     with closing(Trials(brief, jobs, effort.should_stop)) as trials:
         beam = _Beam(network, brief, trials, effort, random.Random(seed))
-        beam.begin(start)
+        beam.begin(baseline)
         calm, before = 0, beam.score(top)
         while calm < _PATIENCE and beam.designs and not effort.should_stop():
             beam.advance(top)
             after = beam.score(top)
-            has_gained = after[0] < before[0] or after[1] < before[1] - _NOTABLE * abs(before[1])
+            has_gained = after[0] < before[0] or after[1] < before[1] - NOTABLE * abs(before[1])
             calm, before = 0 if has_gained else calm + 1, after
     return sorted((design for design in beam.best()[:top] if not brief.excess(design)), key=brief.rank)
 
@@ -92,10 +92,11 @@ class _Beam:
             found += [design] if design else []
         return found
 
-    def begin(self, start: Sheet) -> None:
+    def begin(self, baseline: Baseline) -> None:
         """It is taken in even if the time is up, so that there is a design to show."""
         effort = within(self.brief.deadline, self.effort.should_stop)
-        self.take_in(tried(self.brief, Trial(start, _THOROUGH), effort))
+        is_optimal = baseline.kind == "optimum" and not self.brief.rules.require
+        self.take_in(tried(self.brief, Trial(baseline.start, QUICK if is_optimal else _THOROUGH), effort))
         self.polished.update(self.designs)
         for sheet in self._rescues():
             if self.designs or not self.brief.max_new:
@@ -131,17 +132,21 @@ class _Beam:
         if brief.excess(best[0]):
             growing.append((best[0], _EXCHANGE_WIDTH))
         self.run([trial for design, width in growing for trial in self._insertions(design, width)])
+        self._polish(1)  # at once, in case the time runs out
         if (brief.max_new > 1 or brief.excess(best[0])) and not self.effort.should_stop():
             self.run(list(self._batches()))
-        rough = [design for design in self.best()[: top + _POLISHED] if self.key(design) not in self.polished]
-        self.polished.update(map(self.key, rough))
-        self.run([Trial(design.sheet, self._seeded(_THOROUGH)) for design in rough])
+        self._polish(top + _POLISHED)
         self.vacated = []
         if self.key(leader := self.best()[0]) not in self.shrunk:
             self.shrunk.add(self.key(leader))
             self.vacated = self.run([Trial(sheet, QUICK) for sheet in removals(brief, leader)])
             if len(self.vacated) < len(brief.new_in(leader)):  # one cannot go until its successor is in
                 self.vacated.append(leader)
+
+    def _polish(self, count: int) -> None:
+        rough = [design for design in self.best()[:count] if self.key(design) not in self.polished]
+        self.polished.update(map(self.key, rough))
+        self.run([Trial(design.sheet, self._seeded(_THOROUGH)) for design in rough])
 
     def _seeded(self, search: Search) -> Search:
         return search._replace(seed=self.draw.getrandbits(32))

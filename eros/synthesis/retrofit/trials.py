@@ -21,6 +21,7 @@ from eros.synthesis.candidates import (
 from eros.synthesis.rules import Rules
 
 QUICK = Search("auto", share=0.0)
+NOTABLE = 1e-5  # of the cost
 _REMOVALS = 4  # that are compared, each time an exchanger has to go
 
 
@@ -42,7 +43,8 @@ class Brief:
         return max(len(self.new_in(design)) - self.max_new, 0) + breaches(design, self.rules)
 
     def rank(self, design: Candidate) -> tuple[int, float]:
-        return self.excess(design), design.cost
+        """A new exchanger must save more than the optimiser's noise."""
+        return self.excess(design), design.cost + NOTABLE * abs(design.cost) * len(self.new_in(design))
 
 
 class Trial(NamedTuple):
