@@ -27,7 +27,8 @@ class NoDesign:
 class Run:
     """The options of one optimisation, and what it notes on the way.
 
-    With a start, `complex` and `sqp` descend from it alone, so they end in its own local optimum.
+    With a start, `complex` and `sqp` descend from it alone, so they end in its own local optimum. A small change
+    of an input can cost that a shell, so `sqp` still tries the neighbouring counts.
     `share` shortens every search of `auto`; at 0, only its first pass is left.
     """
 
@@ -43,7 +44,9 @@ class Run:
         return Finder(Windows(diagnosis.model), diagnosis.procedure, self.effort, self.draw)
 
     def first_design(self, finder: Finder, start: Point | None) -> Design | Proof | NotFound:
-        first = finder.find(start or list(finder.model.start), by_holding=self.method != "auto")
+        stays_near = self.has_start and self.method == "sqp"  # holding one broken limit after another can lead far
+        near = finder.beside(start) if start and stays_near else None
+        first = near or finder.find(start or list(finder.model.start), self.method != "auto" and not stays_near)
         if isinstance(first, Design):
             self.stats["feasible_point"] = finder.method
         return first
@@ -65,7 +68,7 @@ class Run:
             else:
                 best, self.stats["first_descent_evaluations"] = search_with_restarts(finder, first, self.method)
                 designs = [best]
-        if self.method == "auto" or not self.has_start:
+        if self.method != "complex" or not self.has_start:
             designs.insert(0, recounted(finder.windows, designs[0], self.effort, self.draw))
         for design in designs:
             if checked(finder.model, design.point).is_valid:

@@ -28,6 +28,7 @@ _NEAR_LIMIT = 1e-3
 _PERTURBATION = 1e-6
 _FIRST_PRECISION = 1e-4  # of the cost; digits are only worth finding once the held limits have settled
 _LEAPS = (0.02, 0.1, 0.3, 0.7)
+_SHARES_OF_THE_WAY = (0.01, 0.1, 0.3, 1.0)
 
 
 class Descent:
@@ -69,8 +70,10 @@ class Descent:
         for _ in range(50 + 30 * len(self.holder.open.decisions)):
             if self.effort.should_stop() or not (procedure := self._rederive()):
                 break
-            before, held, self.is_blocked = self.cost, set(self.held), False
+            before, held, off, self.is_blocked = self.cost, set(self.held), self.off, False
             inner(self, procedure)
+            if self.off != off:
+                continue
             self._step_onto_near_limits(procedure)
             if self.cost < before - self.tolerance:
                 fruitless = 0
@@ -134,6 +137,15 @@ class Descent:
         if cost < self.cost:
             self.best, self.cost = point, cost
         return cost
+
+    def offer_design(self, design: Design) -> None:
+        """As `offer`, where more switches may be off. The procedure at hand then no longer holds."""
+        if design.off == self.off:
+            self.offer(design.point)
+        elif self.problem.cost(*design) < self.cost:
+            self.best = design.point
+            self._switch(design.off)
+            self.held, self.radius = self._at_limits(_ON_LIMIT), 0.25
 
     def cost_at(self, procedure: Procedure, changes: dict[int, float]) -> float:
         """The cost with these decisions, or infinity past a limit. A limit that bars a cheaper point is run into."""
@@ -231,16 +243,28 @@ def complex_inner(descent: Descent, procedure: Procedure) -> None:
 
 
 def sqp_inner(reduced: Reduced) -> Callable[[Descent, Procedure], None]:
-    """The gradient search. Its quadratic programs foresee the limits, so it runs into several at once."""
+    """The gradient search. Its quadratic programs foresee the limits, so it runs into several at once.
 
-    def inner(descent: Descent, _: Procedure) -> None:
-        goal, counted = Goal(should_stop=descent.effort.should_stop), reduced.evaluations
-        outcome = minimise(reduced, reduced.load(descent.best), reduced.layout(descent.off), reduced.prices, goal)
-        descent.effort.evaluations += reduced.evaluations - counted
-        descent.effort.work += (reduced.evaluations - counted) * reduced.work
+    It can stall off its limits, as a rule at an exchanger that is down to a trickle, and then goes on with that one
+    idle. If it ends off them all the same, the descent goes that way for as far as the limits allow.
+    """
+
+    def inner(descent: Descent, procedure: Procedure) -> None:
+        effort, counted = descent.effort, reduced.evaluations
+        goal, layout = Goal(should_stop=effort.should_stop), reduced.layout(descent.off)
+        outcome = first = minimise(reduced, reduced.load(descent.best), layout, reduced.prices, goal)
+        while outcome and not outcome.is_feasible and (idle := reduced.reached(outcome.sample) - outcome.off):
+            outcome = minimise(reduced, outcome.decisions, reduced.layout(outcome.off | idle), reduced.prices, goal)
+        effort.evaluations += reduced.evaluations - counted
+        effort.work += (reduced.evaluations - counted) * reduced.work
+        point, start, cost = list(descent.best), descent.best, descent.cost
         if outcome and outcome.is_feasible:
-            point = list(descent.best)
-            reduced.store(outcome.decisions, descent.off, point)
-            descent.offer(point)
+            reduced.store(outcome.decisions, outcome.off, point)
+            descent.offer_design(Design(point, outcome.off))
+        if first and not first.is_feasible and descent.cost == cost:
+            reduced.store(first.decisions, first.off, point)
+            moving = descent.searched(procedure)
+            for share in _SHARES_OF_THE_WAY:
+                descent.cost_at(procedure, {v: start[v] + share * (point[v] - start[v]) for v in moving})
 
     return inner

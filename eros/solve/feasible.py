@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from math import inf
 
@@ -19,6 +20,8 @@ from eros.solve.windows import Windows
 _HOLDING_UP_TO = 40  # exchangers; past that, one derivation for each broken limit is slower than the fallbacks
 _WINDOW = 100
 _OPEN_GAP = 0.01  # of the range of temperatures
+_NEAR_AREA = 0.05  # of an existing area: a start that needs no more than this beyond it is taken to keep within it
+_NEAREST = Goal(tolerance=1e-12, iterations=20, elastic=0)
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,32 @@ class Finder:
             if self.effort.should_stop():
                 break
         return self.nearest
+
+    def beside(self, start: Point) -> Design | None:
+        """The design nearest to a start, in which the same exchangers are idle and the same keep to their areas.
+
+        A start that was made for slightly other inputs misses its limits by a little. To start an exchanger or to buy
+        area for that little would put the search in another valley, at the price of a whole unit. None if
+        there is no such design, or if the start needs no mending.
+        """
+        model, point, sizes = self.model, list(start), self.problem.thresholds
+        if len(model.units) > _WINDOW:
+            return None
+        with suppress(*NUMERICAL_FAILURES):
+            off = model.switched_off(start, [switch for switch in model.switches if switch not in sizes])
+            self.procedure.solve(point)
+            off |= {size for size in sizes if point[size] <= model.switches[size].threshold * (1 + _NEAR_AREA)}
+            if (design := self.accepted(point)) and off <= design.off:
+                return None
+            reduced = self.windows.reduced(self.windows.everything)
+            layout, counted = reduced.layout(off, sizes - off), reduced.evaluations
+            outcome = minimise(reduced, reduced.load(point), layout, [0.0] * len(reduced.prices), _NEAREST)
+            self.effort.evaluations += reduced.evaluations - counted
+            if outcome and outcome.is_feasible:
+                reduced.store(outcome.decisions, off, point)
+                self.method, design = "sqp", self.accepted(point)
+                return design and self._opened(design)
+        return None
 
     def _opened(self, design: Design) -> Design:
         """The design with wider gaps, if one is all but closed: the cost is too steep there for a search to leave."""

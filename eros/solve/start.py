@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Mapping
 from contextlib import suppress
+from math import inf
 from typing import Any
 
 from eros.equations.model import Model
@@ -53,12 +54,29 @@ def _point(model: Model, stored: Mapping[str, Any], place: Place) -> tuple[Point
     ]
     # The temperatures of a valid design tell a loop with several solutions which one is meant.
     with suppress(*NUMERICAL_FAILURES):
+        point = _with_inlets(model, point)
         if (design := verify(model, point)).is_valid:
             point = [point[v] if v in model.specs else value for v, value in enumerate(design.point)]
     if strangers := sorted(set(duties) ^ set(model.units)):
         message = f"The start and the flowsheet do not have the same exchangers: {listing(strangers)}."
         return point, [warning("start-differs", place, message, "Those that the start lacks begin idle.")]
     return point, []
+
+
+def _with_inlets(model: Model, point: Point) -> Point:
+    """Each free inlet, moved as little as the limits on its stream's states ask. All those states move with it."""
+    states, point = None, list(point)
+    for segments in model.segments.values():
+        inlet = next(segment.enthalpy for link, segment in segments.items() if link.source == "in")
+        if inlet in model.specs:
+            continue
+        states = states or verify(model, point).point
+        own = {segment.enthalpy for segment in segments.values()}
+        limits = [one for one in model.limits if one.variable in own and (one.guard is None or states[one.guard])]
+        low = max((limit.bound - states[limit.variable] for limit in limits if limit.sign >= 0), default=-inf)
+        high = min((limit.bound - states[limit.variable] for limit in limits if limit.sign <= 0), default=inf)
+        point[inlet] += min(max(0.0, low), high)
+    return point
 
 
 def load_result(place: Place) -> Mapping[str, Any]:

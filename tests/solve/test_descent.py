@@ -2,15 +2,18 @@
 
 import random
 from itertools import pairwise
+from math import inf
 
 import numpy as np
 import pytest
+import yaml
 
 import eros
 from eros.procedure.newton import Newton
 from eros.solve.active_set import Descent
 from eros.solve.complex import complex_search
 from tests.reference.checker import check
+from tests.reference.generator import generate
 from tests.reference.odd import odd_case
 from tests.sheets import FLOWSHEETS, small, write
 
@@ -97,3 +100,37 @@ def test_a_start_keeps_its_own_solution_of_a_loop(tmp_path):
     again = eros.optimize(path, start=best, target=1e9)
     assert again.stats["feasible_point"] == "start"
     assert again.cost.total == pytest.approx(best.cost.total)
+
+
+@pytest.mark.parametrize(("matches", "seed", "retrofit"), [(4, 4, False), (5, 9, False), (5, 17, True), (7, 19, True)])
+def test_sqp_keeps_its_way_down_when_it_stalls_at_a_trickle(tmp_path, matches, seed, retrofit):
+    path = write(tmp_path, yaml.safe_dump(generate(matches, seed, retrofit=retrofit) | {"cost": {"coefficient": 250}}))
+    first = eros.optimize(path, target=inf)
+    found = eros.optimize(path, method="sqp", start=first)
+    assert found.cost.total < 0.6 * first.cost.total
+    assert eros.optimize(path, method="complex", start=found).cost.total == pytest.approx(found.cost.total, rel=1e-4)
+
+
+def test_a_free_inlet_is_found_again_from_the_duties_and_flows_of_a_start(tmp_path):
+    path = write(tmp_path, odd_case(33).sheet)
+    best = eros.optimize(path)
+    assert eros.optimize(path, method="sqp", start=best).cost.total == pytest.approx(best.cost.total, rel=1e-6)
+
+
+@pytest.mark.parametrize("settings", [{"H.t_in": 150.05}, {"C.t_out": 200.05}, {"E.u": 0.499}])
+def test_sqp_buys_no_area_for_a_start_that_needs_a_little_more(tmp_path, settings):
+    # More than the 20 m² would save at most 60,000 a year of steam, and the fixed charge alone is more than that.
+    sheet = {
+        "streams": {
+            "H": {"fcp": 10, "t_in": 150, "route": "E"},
+            "C": {"fcp": 10, "t_in": 30, "t_out": 200, "route": "E -> heater"},
+        },
+        "utilities": {"steam": {"t_in": 250, "price": 100}},
+        "exchangers": {
+            "E": {"hot": "H", "cold": "C", "u": 0.5, "existing_area": 20, "cost": {"fixed": 1e5, "coefficient": 10}},
+            "heater": {"hot": "steam", "cold": "C", "u": 1},
+        },
+    }
+    path = write(tmp_path, sheet)
+    found = eros.optimize(path, method="sqp", start=eros.optimize(path), settings=settings)
+    assert (found.exchangers["E"].area, found.cost.capital) == pytest.approx((20, 0))
