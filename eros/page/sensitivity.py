@@ -91,6 +91,8 @@ def blocks(study: Stored, stated: Stated) -> Iterator[Block]:
     yield Bullets("Notes", notes + [f"{rest:,} more, with less effect or none, are in the JSON."] * bool(rest))
     yield Listing("What the limits cost", tables.prices(data))
     yield Listing("How far the derivatives hold, to first order", tables.ranges(data, shown[: tables.MOST_RANGES]))
+    if shown or data["limits"]:
+        yield Paragraph(tables.FIRST_ORDER)
     yield Listing("Predictions beside the truth", tables.trials(data))
     if data["model"]:
         yield Listing(f"Under the model in {data['model']['flowsheet']}", tables.prediction(data))

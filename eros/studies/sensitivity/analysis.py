@@ -12,6 +12,7 @@ from eros.equations.model import Limit
 from eros.findings import InvalidInput, Place
 from eros.flowsheet.paths import label
 from eros.flowsheet.read import Source
+from eros.flowsheet.units import quantity
 from eros.studies.sensitivity.changes import Column, Differences
 from eros.studies.sensitivity.inputs import Input, Inputs
 from eros.studies.sensitivity.optimum import Optimum, Piece
@@ -19,6 +20,7 @@ from eros.studies.sensitivity.quantities import Quantities
 from eros.studies.sensitivity.results import Effect, End, Ends, Figures, Parameter, Price
 from eros.studies.sensitivity.rows import Meaning
 from eros.studies.sensitivity.sides import Direction, Side, sides_of
+from eros.studies.sensitivity.tables import signed
 
 SIGNS = (-1, 1)
 _SAME = 2e-4  # the two sides of a derivative agree
@@ -156,6 +158,10 @@ def _parameter(one: Input, pair: Pair, quantities: Quantities, is_brief: bool) -
         is_one_sided = bool(np.isnan(cost) or (np.isnan(common) & ~(np.isnan(rates[-1]) & np.isnan(rates[1]))).any())
         what = "the cost" if np.isnan(cost) else "the design, though not the cost,"
         notes += [f"A rise and a fall move {what} at different rates."] * is_one_sided
+    if one.typed and _known(cost):
+        number, unit = one.typed
+        slope = signed(cost * one.value / number)
+        notes.append(f"It was typed as {quantity(number, unit)}. The yearly cost changes by {slope} for each 1 {unit}.")
     for word, side, last in zip(("fall", "rise"), pair, (one.least, one.most)):
         if isinstance(side, str):
             notes += [f"No derivative for a {word}: {side}."] * (one.value != last)

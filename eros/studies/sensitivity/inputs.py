@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from math import inf, isfinite
+from math import inf, isclose, isfinite
 from typing import Any
 
 from eros.findings import InvalidInput, Place, invalid, listing, suggestion
 from eros.flowsheet.cases import Case
 from eros.flowsheet.measures import input_units, kind_of
-from eros.flowsheet.paths import SECTIONS, label, locate, no_such_path
+from eros.flowsheet.numbers import split_unit
+from eros.flowsheet.paths import SECTIONS, label, locate, no_such_path, node_at
 from eros.flowsheet.quantities import convert
 from eros.flowsheet.read import Source, changed
 from eros.flowsheet.resolve import EXCHANGER_KEYS
@@ -50,6 +51,7 @@ class Input:
     followers: tuple[tuple[str, float, float], ...] = ()
     among: tuple[float, ...] = ()
     note: str = ""
+    typed: tuple[float, str] | None = None  # a price in a unit of its own, such as per MWh: its number, and that unit
 
     def settings(self, value: float) -> dict[str, object]:
         """What `--set` would be given. One of a list is `among` the others, and the list is set as a whole."""
@@ -143,6 +145,7 @@ class Inputs:
             path, keys, value, unit, size, least, most,
             min(minus, value - least), min(plus, most - value), is_stated, scenario,
             among=tuple(parent) if isinstance(parent, list) else (),
+            typed=_typed(source, keys, value) if kind in _SIGNED else None,
         )  # fmt: skip
         return self._with_followers(source, found, place)
 
@@ -246,6 +249,12 @@ class Inputs:
         return one
 
 
+def _typed(source: Source, keys: Keys, value: float) -> tuple[float, str] | None:
+    text = node_at(source.tree, keys)
+    parts = split_unit(text) if isinstance(text, str) else None
+    return parts if parts and parts[0] and parts[1] and not isclose(parts[0], value) else None
+
+
 def _no_number(path: str, keys: Keys, node: object, place: Place) -> InvalidInput:
     inner = [label((*keys, *below)) if keys[0] in SECTIONS else ".".join((path, *below)) for below in _stated(node)]
     if isinstance(node, Range) or (node is None and keys[-1] in (*EXCHANGER_KEYS, "t_out")):
@@ -254,7 +263,8 @@ def _no_number(path: str, keys: Keys, node: object, place: Place) -> InvalidInpu
     if node is None or isinstance(node, float):
         fix = f"Give it one with --set {path}=VALUE, or name an input that is stated."
         return invalid("missing-key", place, f"The flowsheet gives {path} no value to vary about.", fix)
-    fix = f"Name one number in it: {listing(inner, 'or')}." if inner else "Compare two flowsheets with --model."
+    other = "Name a number. To compare curves or arrangements, give --model a changed copy of the flowsheet."
+    fix = f"Name one number in it: {listing(inner, 'or')}." if inner else other
     return invalid("bad-value", place, f"{path} is not one number.", fix)
 
 

@@ -1,6 +1,6 @@
 """The optimum under another model of the same network, by one Newton step from the design (the paper's second part)."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from math import inf, isfinite
@@ -32,7 +32,8 @@ def check_same_network(first: Model, other: Model, place: Place) -> None:
         raise invalid("other-network", place, f"It is in {theirs.name} units, and the flowsheet in {ours.name}.", fix)
     own, others = (set(_structure(model)) for model in (first, other))
     if differences := sorted(own ^ others):
-        message = f"It is not the same network: only one of the two has {listing(differences, most=4)}."
+        units = [one for one in differences if one.startswith("the ")]  # the routes then differ as a matter of course
+        message = f"It is not the same network: only one of the two has {listing(units or differences, most=4)}."
         raise invalid("other-network", place, message, fix)
 
 
@@ -144,7 +145,14 @@ def predict(optimum: Optimum, models: Models, place: Place) -> tuple[Prediction,
             warning("no-step", place, message, _FIX)
         ]
     best = min(found, key=lambda one: (one.next_step is None, _cost(one)))
-    return best, list(_doubts(_cost(best), best.next_step, place))
+    return best, [*_doubts(_cost(best), best.next_step, place), *_counted(models.built, first.regime.idle, place)]
+
+
+def _counted(model: Model, idle: Collection[int], place: Place) -> Iterator[Finding]:
+    working = [unit.data for unit in model.units.values() if unit.duty not in idle]
+    if names := [data.name for data in working if data.arrangement == "shell_and_tube" and not data.shells]:
+        message = f"One step does not try other counts of shells for {listing(dict.fromkeys(names), most=6)}."
+        yield Finding("rough-step", "note", str(place), f"{message} They may cost less than is predicted.", _FIX)
 
 
 def _cost(prediction: Prediction) -> float:

@@ -3,23 +3,21 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 from eros.equations.model import Model
 from eros.equations.relations import Point
-from eros.findings import Finding, Place
+from eros.findings import Place
 from eros.flowsheet.cases import by_scenario, operating_cases
 from eros.flowsheet.network import Link
 from eros.flowsheet.read import Source
 from eros.physics.curve import Curve
 from eros.procedure.posed import pose
 from eros.procedure.procedure import NUMERICAL_FAILURES
-from eros.report.design import design_result, optimum_warnings
-from eros.report.results import Result, Status
-from eros.report.scenarios import scenarios_result
-from eros.solve.purchases import Equipped, checked
+from eros.report.design import optimum_warnings
+from eros.report.outcome import each_case, result_of
+from eros.report.results import Result
+from eros.solve.purchases import checked
 from eros.solve.start import load_result, read_starts
-from eros.solve.verify import Verified
 from eros.studies.sensitivity.analysis import analyse
 from eros.studies.sensitivity.changes import built, shape
 from eros.studies.sensitivity.conditions import caveats, conditions_of
@@ -77,10 +75,10 @@ class Study:
         model, point = models.diagnosed, [value for own in points for value in own]
         self.source, self.optimum = source, Optimum(models, [*point, *model.start[len(point) :]])
         design, status, stats = self.optimum.design, found.status if found else "solved", found.stats if found else {}
-        cases = zip(parts_of(model), [design] if isinstance(design, Verified) else design.cases)
+        cases = zip(parts_of(model), each_case(design))
         warnings = [list(optimum_warnings(part.model, case, has_freedom=False)) for part, case in cases]
         findings = by_scenario([part.name for part in model.parts] or [None], warnings)
-        result = _result(model, design, status, findings, stats)
+        result = result_of(model, design, status, findings, stats)
         self.design = replace(result, findings=found.findings) if found else result
 
     def sensitivity(self, inputs: Inputs, wanted: Sequence[Input], tick: Callable[[], None]) -> Sensitivity:
@@ -106,18 +104,10 @@ class Study:
         if shape(models.built) == shape(first.model):
             with suppress(*NUMERICAL_FAILURES, RuntimeError):
                 design = checked(models.diagnosed, piece_at(models.built, first.regime, first.point).polished)
-                followed = _result(models.diagnosed, design, "solved", [], {}) if design.is_valid else None
+                followed = result_of(models.diagnosed, design, "solved", [], {}) if design.is_valid else None
         found = search(followed or self.design)
         designs = [study_of(changed, models, found).design] if found.cost else []
         return min([*designs, *filter(None, [followed])], key=lambda one: one.cost or (), default=found)
-
-
-def _result(
-    model: Model, design: Verified | Equipped, status: Status, findings: list[Finding], stats: dict[str, Any]
-) -> Result:
-    if isinstance(design, Verified):
-        return design_result(model, design, status, findings, stats)
-    return scenarios_result(model, design, status, findings, stats)
 
 
 def study_of(source: Source, models: Models, found: Result) -> Study:

@@ -10,6 +10,11 @@ from eros.report.tabular import Cell, Table, numbers
 Data = Mapping[str, Any]
 
 MOST_RANGES = 10
+FIRST_ORDER = (
+    "Ranges are first-order estimates: good where an end is near, and only a hint where it is far. Slopes and prices "
+    "are those at the present value, and change within a range."
+)
+_NO_END = "no change in sight"
 _NO_EFFECT = 1e-7  # of the cost
 
 
@@ -31,18 +36,23 @@ def rough(effect: float | None) -> float | None:
 
 
 def short(value: float, digits: int = 4) -> str:
-    return f"{value:,.0f}" if 10**digits <= abs(value) < 1e15 else quantity(value, "", digits)
+    if 10**digits <= abs(value) < 1e15:
+        return f"{value:,.0f}"
+    return f"{value:,.{digits}g}" if 1e4 <= abs(value) < 1e15 else quantity(value, "", digits)
+
+
+def _unit_of_change(parameter: Data) -> str:
+    return "K" if parameter["unit"] == "°C" else str(parameter["unit"])
 
 
 def change_text(parameter: Data) -> str:
     """An input's typical change, with its unit."""
     minus, plus = parameter["effect"]["minus"], parameter["effect"]["plus"]
-    unit = {"°C": "K"}.get(parameter["unit"], parameter["unit"])
     if not minus and not plus:
         return "-"
     each = [f"{sign}{short(size, 3)}" for sign, size in (("-", minus), ("+", plus)) if size]
     amount = f"±{short(plus, 3)}" if minus == plus else "/".join(each)
-    return f"{amount} {unit}".rstrip()
+    return f"{amount} {_unit_of_change(parameter)}".rstrip()
 
 
 def is_beyond(parameter: Data, sign: int) -> bool:
@@ -91,7 +101,9 @@ def legend(data: Data, paths: list[str]) -> list[str]:
     shown = [data["parameters"][path] for path in paths]
     is_cut = any(is_beyond(one, sign) for one in shown for sign in (-1, 1))
     is_stated = any(one["effect"]["source"] == "uncertainty" for one in shown)
+    has_sides = any(_cost_slope(one).startswith(("down", "up")) for one in shown)
     return [
+        *["down / up: the slopes below and above the value, both per unit more."] * has_sides,
         *["* Other limits bind before the change is complete, so this is only a guide."] * is_cut,
         *["† From the flowsheet's `uncertainty`."] * is_stated,
     ]
@@ -108,9 +120,9 @@ def notes(data: Data, paths: list[str]) -> list[str]:
 
 def _end(end: Data, value: float) -> tuple[str, str]:
     if end["value"] is None:
-        return "-", "-"
+        return "-", _NO_END
     digits = next((count for count in range(4, 9) if short(end["value"], count) != short(value, count)), 4)
-    return short(end["value"], digits), "no derivative" if end["event"] == "blocked" else end["message"] or "-"
+    return short(end["value"], digits), "no derivative" if end["event"] == "blocked" else end["message"] or _NO_END
 
 
 def ranges(data: Data, paths: list[str]) -> Table:
@@ -128,7 +140,7 @@ def prices(data: Data) -> Table:
         low, high = (_end(one["range"][key], one["value"])[0] for key in ("low", "high"))
         slope = _slope(one["down"], one["up"], one["price"], one["range"])
         rows.append([name, short(one["value"], 6), one["unit"], slope, low, high])
-    headers = ["Limit that binds", "\nValue", "Unit", "Yearly cost\nper unit more", "Holds\nfrom", "\nto"]
+    headers = ["Limit that binds", "\nValue", "Unit", "Yearly cost\nper unit more", "Same limits\nbind from", "\nto"]
     return Table(headers, rows)
 
 
@@ -170,14 +182,20 @@ def _compared(data: Data, heading: str, columns: Mapping[str, Data | None], is_s
     return Table([heading, "Unit", "\nNow", *columns], rows)
 
 
+def _negated(figures: Any) -> Any:
+    """What a fall of one unit does, from the slopes."""
+    if isinstance(figures, Mapping):
+        return {key: _negated(value) for key, value in figures.items()}
+    return 0.0 - figures if isinstance(figures, float) else figures
+
+
 def derivatives(data: Data, path: str) -> Table:
     one = data["parameters"][path]
-    per = (
-        f"per {unit}"
-        if (unit := {"°C": "K"}.get(one["unit"], one["unit"])) and not unit.startswith("per ")
-        else "per unit"
-    )
-    columns = {f"If it {word}\n{per}": side for word, side in zip(("falls", "rises"), sides(one)) if side}
+    unit = _unit_of_change(one)
+    per = f"per {unit}" if unit and not unit.startswith("per ") else "per unit"
+    falling, rising = sides(one)
+    changes = ("falls", falling and _negated(falling)), ("rises", rising)
+    columns = {f"If it {word}\n{per}": side for word, side in changes if side}
     return _compared(data, f"With {path}", columns if one["one_sided"] else {f"Change\n{per}": one}, True)
 
 

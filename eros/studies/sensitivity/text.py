@@ -33,7 +33,7 @@ def sensitivity_text(data: Data, are_named: bool) -> str:
         parts += [table(*tables.ranked(data, shown)), _lines([*tables.legend(data, shown), *notes])]
         parts.append(table(*tables.ranges(data, shown if are_named else shown[: tables.MOST_RANGES])))
         parts += [table(*tables.derivatives(data, path)) for path in shown if are_named]
-    parts.append(table(*tables.prices(data)))
+    parts += [table(*tables.prices(data)), _lines([tables.FIRST_ORDER] * bool(parameters or data["limits"]))]
     if any(one["trials"] for one in parameters.values()):
         parts.append(table(*tables.trials(data)))
     if (model := data["model"]) and (model["predicted"] or model["trials"]):

@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 import eros
+from eros.studies.sensitivity import tables
 from tests.cli.running import run
 from tests.studies.sensitivity.samples import MATCH, best, edited, saved, study
 
@@ -145,3 +146,24 @@ def test_the_report(tmp_path):
     assert eros.write_report(path, tmp_path / "tornado.svg", figure="tornado").findings == []
     chart = (tmp_path / "tornado.svg").read_text(encoding="utf-8")
     assert chart.index(">C1.fcp<") < chart.index(">C1.t_out<") < chart.index(">water.price<")
+
+
+def test_a_price_per_energy_also_has_its_slope_as_typed(tmp_path):
+    sheet = edited({"utilities.steam.price": "10 /MWh"})  # 80 per kW and year
+    (note,) = study(tmp_path, "steam.price", sheet=sheet).parameters["steam.price"].notes
+    megawatt_hours = 8 * (1000 - best()[1])
+    assert note == f"It was typed as 10 /MWh. The yearly cost changes by +{megawatt_hours:,.0f} for each 1 /MWh."
+
+
+def test_the_column_for_a_fall_shows_what_a_fall_does(tmp_path):
+    # E1 heats C1 all the way, and can do no more. A lower target is 10 kW less for each kelvin.
+    sheet = edited({"streams.C1.t_out": 80, "heater_cost": {"fixed": 100}, "exchangers.E1.duty": {"max": 500}})
+    table = tables.derivatives(study(tmp_path, "C1.t_out", sheet=sheet).to_dict(), "C1.t_out")
+    assert table.headers[3:] == ["If it falls\nper K"]
+    assert [row[3] for row in table.rows if row[0] == "E1.duty"] == ["-10.00"]
+
+
+def test_a_prediction_says_that_it_tried_no_other_counts_of_shells(tmp_path):
+    counted = {"exchangers.E1": OTHERS["shells"]["exchangers.E1"] | {"shells": "auto", "min_ft": 0.8}}
+    findings = study(tmp_path, model=saved(tmp_path, edited(counted), "other.yaml")).findings
+    assert any("other counts of shells for E1" in finding.message for finding in findings)
