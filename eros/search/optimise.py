@@ -44,9 +44,8 @@ class Run:
         return Finder(Windows(diagnosis.model), diagnosis.procedure, self.effort, self.draw)
 
     def first_design(self, finder: Finder, start: Point | None) -> Design | Proof | NotFound:
-        stays_near = self.has_start and self.method == "sqp"  # holding one broken limit after another can lead far
-        near = finder.beside(start) if start and stays_near else None
-        first = near or finder.find(start or list(finder.model.start), self.method != "auto" and not stays_near)
+        near = finder.beside(start) if start and self.has_start and self.method == "sqp" else None
+        first = near or finder.find(start or list(finder.model.start), by_holding=self.method != "auto")
         if isinstance(first, Design):
             self.stats["feasible_point"] = finder.method
         return first

@@ -16,7 +16,11 @@ def descend(finder: Finder, design: Design, method: str, precision: float = _FIN
     """The local optimum that a descent from the design reaches."""
     windows, effort = finder.windows, finder.effort
     if len(finder.model.equipment) <= _WINDOW[method]:
-        return _descend_in(finder, windows.everything, design, method, precision)
+        found = _descend_in(finder, windows.everything, design, method, precision)
+        # What fell idle on the way stays so until a descent ends. The next one may find that it pays after all.
+        while precision < _ROUGH and found.off != design.off and _is_cheaper(finder, found, design):
+            design, found = found, _descend_in(finder, windows.everything, found, method, precision)
+        return found
     precision = max(precision, 1e-7)
     for _ in range(6):
         waiting, before = dict.fromkeys(windows.everything), total_cost(finder.problem, design)
@@ -27,6 +31,11 @@ def descend(finder: Finder, design: Design, method: str, precision: float = _FIN
         if total_cost(finder.problem, design) > before - 10 * precision * abs(before):
             break
     return design
+
+
+def _is_cheaper(finder: Finder, found: Design, design: Design) -> bool:
+    cost = total_cost(finder.problem, design)
+    return total_cost(finder.problem, found) < cost - _ROUGH * abs(cost)
 
 
 def _descend_in(finder: Finder, streams: Streams, design: Design, method: str, precision: float) -> Design:

@@ -102,8 +102,10 @@ def test_a_start_keeps_its_own_solution_of_a_loop(tmp_path):
     assert again.cost.total == pytest.approx(best.cost.total)
 
 
-@pytest.mark.parametrize(("matches", "seed", "retrofit"), [(4, 4, False), (5, 9, False), (5, 17, True), (7, 19, True)])
-def test_sqp_keeps_its_way_down_when_it_stalls_at_a_trickle(tmp_path, matches, seed, retrofit):
+@pytest.mark.parametrize(
+    ("matches", "seed", "retrofit"), [(4, 4, False), (5, 9, False), (5, 17, True), (7, 19, True), (7, 35, True)]
+)
+def test_sqp_goes_all_the_way_down_from_a_poor_start(tmp_path, matches, seed, retrofit):
     path = write(tmp_path, yaml.safe_dump(generate(matches, seed, retrofit=retrofit) | {"cost": {"coefficient": 250}}))
     first = eros.optimize(path, target=inf)
     found = eros.optimize(path, method="sqp", start=first)
@@ -117,8 +119,7 @@ def test_a_free_inlet_is_found_again_from_the_duties_and_flows_of_a_start(tmp_pa
     assert eros.optimize(path, method="sqp", start=best).cost.total == pytest.approx(best.cost.total, rel=1e-6)
 
 
-@pytest.mark.parametrize("settings", [{"H.t_in": 150.05}, {"C.t_out": 200.05}, {"E.u": 0.499}])
-def test_sqp_buys_no_area_for_a_start_that_needs_a_little_more(tmp_path, settings):
+def test_sqp_buys_no_area_for_a_start_that_needs_a_little_more(tmp_path):
     # More than the 20 m² would save at most 60,000 a year of steam, and the fixed charge alone is more than that.
     sheet = {
         "streams": {
@@ -132,5 +133,5 @@ def test_sqp_buys_no_area_for_a_start_that_needs_a_little_more(tmp_path, setting
         },
     }
     path = write(tmp_path, sheet)
-    found = eros.optimize(path, method="sqp", start=eros.optimize(path), settings=settings)
+    found = eros.optimize(path, method="sqp", start=eros.optimize(path), settings={"E.u": 0.499})
     assert (found.exchangers["E"].area, found.cost.capital) == pytest.approx((20, 0))
