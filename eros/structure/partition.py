@@ -1,0 +1,128 @@
+"""Dividing a weighted graph into parts: by Louvain's method, or by METIS into a given number of them."""
+
+import random
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+_TRIES = 4  # of Louvain's method, whose result depends on the order in which it meets the nodes
+_CUTS = 8  # that METIS tries for each bisection
+_IMBALANCES = (20, 80, 250)  # in thousandths: a little more room often lets a cut fall where the graph is thin
+
+
+@dataclass(frozen=True)
+class Graph:
+    """`edges` has the weight of each pair of nodes once, and may join a node to itself.
+
+    Only the first `anchors` nodes make up parts. Each of the others joins the part that it is tied to most.
+    """
+
+    sizes: Sequence[int]
+    edges: Mapping[tuple[int, int], int]
+    anchors: int
+
+    @cached_property
+    def neighbours(self) -> list[dict[int, int]]:
+        found: list[dict[int, int]] = [{} for _ in self.sizes]
+        for (first, second), weight in self.edges.items():
+            if first != second:
+                found[first][second] = found[second][first] = weight
+        return found
+
+
+def modularity(graph: Graph, part_of: Sequence[int]) -> float:
+    """Newman's Q: the share of the edges that lie within parts, less the share expected by chance. 0 without edges."""
+    inside, ends = 0, Counter[int]()
+    for (first, second), weight in graph.edges.items():
+        inside += weight * (part_of[first] == part_of[second])
+        ends[part_of[first]] += weight
+        ends[part_of[second]] += weight
+    total = ends.total()
+    return (2 * inside * total - sum(own**2 for own in ends.values())) / total**2 if total else 0.0
+
+
+def communities(graph: Graph, seed: int) -> list[int]:
+    """The part of each node, by Louvain's method. Each part is connected.
+
+    A node's edges to itself are left out. No division can cut them, so they would only favour small parts.
+    """
+    import networkx
+
+    between = Graph(graph.sizes, {pair: w for pair, w in graph.edges.items() if pair[0] != pair[1]}, graph.anchors)
+    network = networkx.Graph()
+    network.add_nodes_from(range(len(graph.sizes)))
+    network.add_weighted_edges_from((*pair, weight) for pair, weight in between.edges.items())
+    draw, found = random.Random(seed), []
+    for _ in range(_TRIES):
+        groups = networkx.community.louvain_communities(network, seed=draw)
+        pieces = (piece for group in groups for piece in networkx.connected_components(network.subgraph(group)))
+        found.append(_numbered(graph, pieces))
+    return max(found, key=lambda part_of: modularity(between, part_of))
+
+
+def balanced_parts(graph: Graph, count: int, seed: int) -> list[int]:
+    """The part of each node, for exactly `count` parts of like size that each have an anchor. It needs pymetis."""
+    if not 1 <= count <= graph.anchors:
+        raise ValueError(f"{graph.anchors} anchors cannot make {count} parts")
+    draw, nodes = random.Random(seed), list(range(len(graph.sizes)))
+    found = [_numbered(graph, _divided(graph, nodes, count, imbalance, draw)) for imbalance in _IMBALANCES]
+    return max(found, key=lambda part_of: modularity(graph, part_of))
+
+
+def _divided(graph: Graph, nodes: list[int], count: int, imbalance: int, draw: random.Random) -> list[list[int]]:
+    """One bisection at a time: asked for many parts at once, METIS leaves some empty and says so on standard output."""
+    anchors = [node for node in nodes if node < graph.anchors]
+    if count in (1, len(anchors)):
+        return [nodes] if count == 1 else [[anchor] for anchor in anchors]
+    counts = count // 2, count - count // 2
+    sides = _bisected(graph, nodes, counts[0] / count, imbalance, draw)
+    for short, other, needed in zip(sides, sides[::-1], counts):
+        for _ in range(needed - len(short.intersection(anchors))):
+            moved = min(sorted(other.intersection(anchors)), key=lambda node: _tie(graph, node, other))
+            other.remove(moved)
+            short.add(moved)
+    return [part for side, own in zip(sides, counts) for part in _divided(graph, sorted(side), own, imbalance, draw)]
+
+
+def _tie(graph: Graph, node: int, group: set[int]) -> int:
+    return sum(weight for neighbour, weight in graph.neighbours[node].items() if neighbour in group)
+
+
+def _bisected(graph: Graph, nodes: list[int], share: float, imbalance: int, draw: random.Random) -> list[set[int]]:
+    import pymetis
+
+    index = {node: number for number, node in enumerate(nodes)}
+    starts, adjacent, weights = [0], [], []
+    for node in nodes:
+        for neighbour, weight in graph.neighbours[node].items():
+            if neighbour in index:
+                adjacent.append(index[neighbour])
+                weights.append(weight)
+        starts.append(len(adjacent))
+    _, side_of = pymetis.part_graph(
+        2,
+        pymetis.CSRAdjacency(starts, adjacent),
+        vweights=[max(graph.sizes[node], 1) for node in nodes],
+        eweights=weights or None,
+        tpwgts=[share, 1 - share],
+        recursive=True,
+        options=pymetis.Options(seed=draw.randrange(2**31), ufactor=imbalance, ncuts=_CUTS),
+    )
+    return [{node for node, own in zip(nodes, side_of) if own == side} for side in (0, 1)]
+
+
+def _numbered(graph: Graph, groups: Iterable[Iterable[int]]) -> list[int]:
+    """Parts are in the order of their first anchors, and those with a single anchor come last."""
+    anchors = (sorted(node for node in group if node < graph.anchors) for group in groups)
+    part_of = [0] * len(graph.sizes)
+    for number, own in enumerate(sorted(filter(None, anchors), key=lambda own: (len(own) == 1, own[0]))):
+        for anchor in own:
+            part_of[anchor] = number
+    for node in range(graph.anchors, len(part_of)):
+        ties = Counter[int]()
+        for neighbour, weight in graph.neighbours[node].items():
+            if neighbour < graph.anchors:
+                ties[part_of[neighbour]] += weight
+        part_of[node] = max(sorted(ties), key=ties.__getitem__, default=0)
+    return part_of
