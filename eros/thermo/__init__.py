@@ -1,0 +1,1 @@
+"""Real fluids and phase equilibrium."""
