@@ -100,7 +100,7 @@ def _resumed(empty: State, log_feed: Array, start: Equilibrium, species: Indices
 
 def _spread(empty: State, log_mixture: Array) -> State:
     """Some of every phase, each with a barrier to suit its size."""
-    state = _shared(empty, log_mixture, np.isfinite(empty.standard).any(axis=1).nonzero()[0], np.zeros(1)).rebased()
+    state = _shared(empty, log_mixture, np.flatnonzero(np.isfinite(empty.standard).any(axis=1)), np.zeros(1)).rebased()
     state = state.balanced(state.logs, state.basics) or state
     return replace(state, barriers=np.exp(state.log_amounts[:, 0]))
 

@@ -43,7 +43,7 @@ class State:
 
     @cached_property
     def liquids(self) -> Indices:
-        return (self.kinds == LIQUID).nonzero()[0]
+        return np.flatnonzero(self.kinds == LIQUID)
 
     @cached_property
     def lifts(self) -> Array:
