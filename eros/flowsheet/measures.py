@@ -32,6 +32,7 @@ _KEYS = {
 }
 _KINDS = {key: kind for kind, keys in _KEYS.items() for key in keys.split()}
 _PRICES = {"flow": "flow_price", "fcp": "fcp_price", "duty": "price"}
+_SPREADS = {"temperature": "difference", "pressure": "pressure_difference"}
 _LAWS = ("cost", "heater_cost", "cooler_cost")
 _TEXTS = ("route", "hot", "cold", "without", "set")
 
@@ -61,7 +62,7 @@ def input_units(tree: Table, paths: Iterable[str]) -> dict[str, str]:
         kind = measures.kind(keys) if keys else None
         if kind is None or (kind == "area_price" and measures.has_exponent):
             return ""
-        return own_unit("difference" if is_spread and kind == "temperature" else kind, measures.system)
+        return own_unit(_SPREADS.get(kind, kind) if is_spread else kind, measures.system)
 
     return {path: unit(path) for path in paths}
 
@@ -150,6 +151,8 @@ class _Measures:
                 return self.flow_kind(node_at(self.tree, (*path[:2], key.removesuffix("_flow"))))
             case ("flow_price",) if is_named:
                 return _PRICES[self.flow_kind(path[1])]
+            case ("fluid" | "mixture", "pressure"):
+                return "pressure"
             case ("phases" | "cost" | "heater_cost" | "cooler_cost", key) | (key, *_):
                 return _KINDS.get(str(key))
         return None
@@ -192,7 +195,7 @@ class _Measures:
         if not ((path := locate(self.tree, varied)) and (kind := self.kind(path))):
             raise Mistake(f"has a unit, but `{varied[:60]}` is no input that has one", "Correct the path.")
         if unit != "%":
-            return self.convert(value, unit, {"temperature": "difference", "area_price": "money"}.get(kind, kind))
+            return self.convert(value, unit, (_SPREADS | {"area_price": "money"}).get(kind, kind))
         if kind in ("temperature", "fraction") or (stated := self.value(*path)) is None:
             fix = "Write the amount itself."
             raise Mistake(f"is a percentage, which has no one meaning for {varied}", fix)
@@ -217,9 +220,10 @@ class _Measures:
         return "area_price"
 
     def check_currency(self, unit: str, path: Location, typed: str) -> None:
+        from eros.flowsheet.pressures import in_pascals
         from eros.flowsheet.spelling import spelt
 
-        if currencies := spelt(unit).currencies:
+        if not in_pascals(unit) and (currencies := spelt(unit).currencies):
             for others, first in self.currencies.items():
                 if currencies.isdisjoint(others):
                     fix = "Give all costs in one currency."

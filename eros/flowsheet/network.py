@@ -36,6 +36,14 @@ class Link(NamedTuple):
     target: str
 
 
+class Substance(NamedTuple):
+    """What a `fluid` or a `mixture` is, as in `Water at 10 bar`. Its curve ends where its data do."""
+
+    label: str
+    place: Place
+    findings: tuple[Finding, ...]
+
+
 @dataclass(frozen=True)
 class Stream:
     name: str
@@ -47,6 +55,7 @@ class Stream:
     outlet: Spec
     flow_price: float
     links: tuple[Link, ...]
+    substance: Substance | None = None
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from typing import Any
 
 from eros.findings import listing
 from eros.flowsheet.numbers import Mistake
+from eros.flowsheet.pressures import in_pascals
 from eros.flowsheet.spelling import MONEY, YEAR, UnknownUnit, spelt
 from eros.flowsheet.units import HOURS_PER_YEAR
 
@@ -34,6 +35,8 @@ KINDS = {
     "area": Kind("an area", "m²", "ft²", "m² or ft²"),
     "htc": Kind("a heat-transfer coefficient", "kW/(m² K)", "Btu/(h ft² °F)", "W/(m² K) or Btu/(h ft² °F)"),
     "fouling": Kind("a fouling resistance", "m² K/kW", "h ft² °F/Btu", "m² K/W or h ft² °F/Btu"),
+    "pressure": Kind("a pressure", "bar", "psia", "bar, barg, kPa, atm or psia"),
+    "pressure_difference": Kind("a pressure difference", "bar", "psi", "bar, kPa or psi"),
     "hours": Kind("a time", "h", "h", "h or days"),
     "fraction": Kind("a pure number", "", "", "%"),
     "money": Kind("a sum of money", "", "", "$ or EUR/yr", is_price=True),
@@ -86,8 +89,9 @@ def kinds_of(unit: str) -> tuple[str, ...]:
 
 def _wrong_dimension(unit: str, kind: str) -> Mistake:
     wanted, others = KINDS[kind], listing((KINDS[other].noun for other in kinds_of(unit)), "or")
+    others = "a pressure" if in_pascals(unit) else others
     fix = f"Use a unit such as {wanted.examples}."
-    if not wanted.is_price and YEAR in dict(spelt(unit).powers) and not others:
+    if not wanted.is_price and not others and YEAR in dict(spelt(unit).powers):
         return Mistake(f"has the unit `{unit}`, whose year could be the calendar's or the hours in service", fix)
     if others:
         return Mistake(f"has the unit `{unit}`, which is for {others}, but it must be {wanted.noun}", fix)
@@ -97,8 +101,14 @@ def _wrong_dimension(unit: str, kind: str) -> Mistake:
 @lru_cache(maxsize=1024)
 def _line(unit: str, kind: str, system: str, hours_per_year: float) -> tuple[Fraction, Fraction] | None:
     """The slope and the intercept of the conversion, or None if the dimension is wrong."""
-    typed, wanted = spelt(unit), KINDS[kind]
     own = _base_unit(kind, system)
+    if pressure := in_pascals(unit):
+        if not (base := in_pascals(own)):
+            return None
+        return pressure[0] / base[0], pressure[1] / base[0] * (kind == "pressure")
+    typed, wanted = spelt(unit), KINDS[kind]
+    if in_pascals(own):
+        return None
     powers, target = dict(typed.powers), dict(spelt(own).powers) if own else {}
     if kind == "temperature":
         scale = next((scale for scale in _SCALES if powers == {scale: 1} and typed.multiple == 1), None)

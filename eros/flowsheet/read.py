@@ -29,6 +29,7 @@ _ENTRIES: dict[str, type[schema.Entry]] = {
     "scenarios": schema.ScenarioEntry,
     "uncertainty": schema.UncertaintyEntry,
 }
+_PARTS: dict[str, type[schema.Entry]] = {"phases": schema.PhasesEntry, "fluid": schema.FluidEntry}
 
 
 @dataclass(frozen=True)
@@ -164,8 +165,8 @@ def _unknown_key(path: Path, value: object, place: Place) -> Finding:
     if len(path) == 3 and path[0] in _ENTRIES:
         entry = _ENTRIES[str(path[0])]
     elif len(path) > 1:
-        entry = schema.PhasesEntry if path[-2] == "phases" else schema.CostEntry
-    if entry is schema.StreamEntry and key in ("fluid", "mixture"):
+        entry = _PARTS.get(str(path[-2]), schema.CostEntry)
+    if entry is schema.StreamEntry and key == "mixture":
         message = f"{owner} has a `{key}`, and this version of eros has no property data."
         return error("unsupported", place, message, "Describe the stream with `phases` or `curve`.")
     fix = schema.key_fix(key, entry.model_fields)

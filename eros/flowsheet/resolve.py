@@ -38,6 +38,7 @@ def resolve(source: Source) -> Network:
         for stop in dict.fromkeys(link.target for link in stream.links):
             stops[stop].append(stream)
     owners: dict[str, Stream | Utility] = {**streams, **utilities}
+    caveats = [one for stream in streams.values() if stream.substance for one in stream.substance.findings]
     network = Network(
         source,
         sheet.title,
@@ -48,7 +49,7 @@ def resolve(source: Source) -> Network:
         _each(sheet.splitters, lambda name: _junction(source, "splitters", name, stops[name])),
         _each(sheet.mixers, lambda name: _junction(source, "mixers", name, stops[name])),
         (),
-        (*source.findings, *_warnings(source), *_swapped_sides(source, streams)),
+        (*source.findings, *_warnings(source), *_swapped_sides(source, streams), *caveats),
     )
     if not sheet.constraints:
         return network

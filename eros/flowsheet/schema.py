@@ -14,6 +14,7 @@ from eros.flowsheet.units import HOURS_PER_YEAR
 
 FORMAT_VERSION = 1
 PHASES = ("liquid", "two_phase", "vapor")
+SUBSTANCES = ("fluid",)  # the keys of a stream that name what it is
 _NO_BOUND = (("max", "inf"), ("max", ".inf"), ("min", "-inf"), ("min", "-.inf"))
 _FLAGS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 
@@ -229,10 +230,17 @@ class PhasesEntry(Entry):
     cp_vapor: Positive
 
 
+class FluidEntry(Entry):
+    """A fluid that CoolProp knows, at one pressure."""
+
+    name: Title = Field(description="Such as Water, CO2, R134a or INCOMP::MEG-30%.")
+    pressure: Positive = Field(description="Absolute, in bar or psia, unless it has a unit.")
+
+
 class StreamEntry(Entry):
     """A process stream: its inlet, one of `flow`, `fcp` and `duty`, and its route."""
 
-    flow: AmountSpec | None = Field(None, description="Mass flow; needs `cp`, `phases` or `curve`.")
+    flow: AmountSpec | None = Field(None, description="Mass flow; needs `cp`, `phases`, `curve`, `fluid` or `mixture`.")
     fcp: AmountSpec | None = Field(None, description="Flow × specific heat, the textbooks' CP.")
     duty: Positive | None = Field(None, description="Total heat between a fixed `t_in` and `t_out`.")
     t_in: Spec | None = None
@@ -240,6 +248,7 @@ class StreamEntry(Entry):
     cp: Positive | None = Field(None, description="Constant specific heat.")
     phases: PhasesEntry | None = None
     curve: Points | None = Field(None, description="[[temperature, specific enthalpy], ...], enthalpy rising.")
+    fluid: FluidEntry | None = None
     kind: Kind | None = None
     vapor_in: Share | None = None
     vapor_out: Share | None = None

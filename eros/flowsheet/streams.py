@@ -8,7 +8,7 @@ from eros.findings import InvalidInput, invalid, listing
 from eros.flowsheet.network import Spec, Stream, Utility
 from eros.flowsheet.read import Source
 from eros.flowsheet.routes import read_route
-from eros.flowsheet.schema import PHASES, Range, StreamEntry
+from eros.flowsheet.schema import PHASES, SUBSTANCES, Range, StreamEntry
 from eros.flowsheet.units import UNIT_SYSTEMS, quantity
 from eros.physics.curve import Curve
 
@@ -43,7 +43,12 @@ def resolve_stream(source: Source, name: str, roles: set[str]) -> Stream:
     """`roles` holds the sides, hot or cold, that the stream takes in exchangers."""
     entry, units = source.sheet.streams[name], UNIT_SYSTEMS[source.sheet.units]
     amount = _check_keys(source, name, entry)
-    curve = _curve(source, name, entry)
+    if any(getattr(entry, key) for key in SUBSTANCES):
+        from eros.flowsheet.substances import substance_curve
+
+        curve, substance = substance_curve(source, name)
+    else:
+        curve, substance = _curve(source, name, entry), None
     if entry.duty is None:
         typed = entry.flow or entry.fcp or Range()
         flow = plain_spec(source, ("streams", name, amount), typed, units.flow if entry.flow else units.fcp)
@@ -57,13 +62,13 @@ def resolve_stream(source: Source, name: str, roles: set[str]) -> Stream:
         message = f"has kind: {entry.kind}, but its temperatures say the opposite"
         raise _wrong(source, name, "kind", message, "Correct the kind, or swap t_in and t_out.")
     place, links = source.place("streams", name), read_route(source, name)
-    return Stream(name, place, curve, entry.curve is not None, flow, inlet, outlet, entry.flow_price, links)
+    return Stream(name, place, curve, entry.curve is not None, flow, inlet, outlet, entry.flow_price, links, substance)
 
 
 def _check_keys(source: Source, name: str, entry: StreamEntry) -> str:
     """Check that the keys fit together, and return the one that gives the stream's size."""
     amounts = [key for key in ("flow", "fcp", "duty") if getattr(entry, key) is not None]
-    properties = [key for key in ("cp", "phases", "curve") if getattr(entry, key) is not None]
+    properties = [key for key in ("cp", "phases", "curve", *SUBSTANCES) if getattr(entry, key) is not None]
     if not amounts:
         fix = "Add one, if only as `free`."
         if entry.cp:
@@ -71,12 +76,13 @@ def _check_keys(source: Source, name: str, entry: StreamEntry) -> str:
         raise _wrong(source, name, "cp", "has no `flow`, `fcp` or `duty`", fix)
     given = amounts + properties
     if len(amounts) > 1 or len(properties) > (amounts == ["flow"]):
-        fix = "Keep `fcp` alone, `duty` alone, or `flow` with one of `cp`, `phases` and `curve`."
+        fix = "Keep `fcp` alone, `duty` alone, or `flow` with one of `cp`, `phases`, `curve`, `fluid` and `mixture`."
         raise _wrong(
             source, name, given[-1], f"has {listing(f'`{key}`' for key in given)}, which exclude each other", fix
         )
     if amounts == ["flow"] and not properties:
-        raise _wrong(source, name, "flow", "has a `flow` but no `cp`, `phases` or `curve`", "Add one, or write `fcp`.")
+        message = "has a `flow` but no `cp`, `phases`, `curve`, `fluid` or `mixture`"
+        raise _wrong(source, name, "flow", message, "Add one, or write `fcp`.")
     if entry.t_in is None and entry.vapor_in is None:
         raise _wrong(source, name, "t_in", "has no `t_in`", "State its inlet temperature, if only as `free`.")
     return amounts[0]
@@ -128,13 +134,18 @@ def _end(source: Source, name: str, entry: StreamEntry, curve: Curve, end: str) 
                 source, name, key, message, f"Add `{vapor_key}`: 0 for saturated liquid, 1 for saturated vapour."
             )
         low, high = max(spec.low, curve.enthalpies[0]), min(spec.high, curve.enthalpies[-1])
+        if curve.vapors:
+            return _on_step(source, name, spec, curve, vapor_key, vapor)
         return replace(spec, low=low + vapor * (high - low), high=low + vapor * (high - low))
     if vapor is None:
         return spec
     if curve.two_phase is None:
         fix = "Delete it, or describe the stream with `phases`."
         raise _wrong(source, name, vapor_key, f"has `{vapor_key}`, but no boiling range", fix)
-    enthalpy = curve.two_phase[0] + vapor * (curve.two_phase[1] - curve.two_phase[0])
+    if (enthalpy := curve.enthalpy_at_vapor(vapor)) is None:
+        least, most = (quantity(curve.vapors[end][1], digits=4) for end in (0, -1))
+        message = f"has {vapor_key}: {vapor:g}, but within its data its vapour fraction goes from {least} to {most}"
+        raise _wrong(source, name, vapor_key, message, f"Correct it, or state {key} alone.")
     if (typed.low, typed.high) == (-inf, inf):
         return replace(
             plain_spec(source, ("streams", name, vapor_key), Range(vapor, vapor), ""), low=enthalpy, high=enthalpy
@@ -146,6 +157,16 @@ def _end(source: Source, name: str, entry: StreamEntry, curve: Curve, end: str) 
         message = f"has {vapor_key}: {vapor:g}, which it reaches at {boils}, and a {key} that disagrees"
         raise _wrong(source, name, vapor_key, message, "Keep one of the two.")
     return spec if spec.fixed else replace(spec, low=min(low, high), high=high)
+
+
+def _on_step(source: Source, name: str, spec: Spec, curve: Curve, key: str, vapor: float) -> Spec:
+    """A mixture's flat step, where two liquids boil, may hold only a part of its boiling range."""
+    enthalpy = curve.enthalpy_at_vapor(vapor)
+    if enthalpy is None or not spec.low <= enthalpy <= spec.high:
+        least, most = (quantity(curve.vapor_fraction(end) or 0.0, digits=4) for end in (spec.low, spec.high))
+        message = f"has {key}: {vapor:g}, but at {quantity(spec.typed[0], spec.unit)} it is {least} to {most} vapour"
+        raise _wrong(source, name, key, message, "Keep one of the two.")
+    return replace(spec, low=enthalpy, high=enthalpy)
 
 
 def _by_duty(

@@ -7,6 +7,8 @@ HOURS_PER_YEAR = 8000.0
 
 @dataclass(frozen=True)
 class Units:
+    """The last three are the sizes of a degree in K, of a specific enthalpy in kJ/kg, and of a pressure in Pa."""
+
     name: str
     temperature: str
     difference: str
@@ -16,6 +18,11 @@ class Units:
     area: str
     u: str
     absolute_zero: float
+    enthalpy: str = "kJ/kg"
+    pressure: str = "bar"
+    kelvins: float = 1.0
+    kilojoules: float = 1.0
+    pascals: float = 1e5
 
 
 UNIT_SYSTEMS = {
@@ -23,9 +30,12 @@ UNIT_SYSTEMS = {
     for units in (
         Units("SI", "°C", "K", "kW", "kg/s", "kW/K", "m²", "kW/(m² K)", -273.15),
         Units("SI-K", "K", "K", "kW", "kg/s", "kW/K", "m²", "kW/(m² K)", 0.0),
-        Units("US", "°F", "°F", "Btu/h", "lb/h", "Btu/(h °F)", "ft²", "Btu/(h ft² °F)", -459.67),
+        Units(
+            "US", "°F", "°F", "Btu/h", "lb/h", "Btu/(h °F)", "ft²", "Btu/(h ft² °F)", -459.67,
+            "Btu/lb", "psia", 5 / 9, 2.326, 6894.757293168362,
+        ),
     )
-}
+}  # fmt: skip
 
 
 def quantity(value: float, unit: str = "", digits: int = 6) -> str:

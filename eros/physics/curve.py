@@ -13,12 +13,14 @@ class Curve:
 
     Enthalpies rise and temperatures never fall. `films` has one film coefficient per piece.
     `two_phase` is the enthalpy at the bubble point and at the dew point, where those are known.
+    `vapors` has pairs of an enthalpy and a vapour fraction between them; without it, the two are in proportion.
     """
 
     enthalpies: tuple[float, ...]
     temperatures: tuple[float, ...]
     films: tuple[float | None, ...]
     two_phase: tuple[float, float] | None = None
+    vapors: tuple[tuple[float, float], ...] = ()
 
     @classmethod
     def straight(cls, cp: float, film: float | None) -> "Curve":
@@ -74,8 +76,21 @@ class Curve:
     def vapor_fraction(self, enthalpy: float) -> float | None:
         if self.two_phase is None:
             return None
-        bubble, dew = self.two_phase
-        return min(max((enthalpy - bubble) / (dew - bubble), 0.0), 1.0)
+        points = self._vapors
+        after = min(max(bisect_left(points, (enthalpy,)), 1), len(points) - 1)
+        (h0, first), (h1, last) = points[after - 1 : after + 1]
+        return first + (last - first) * min(max((enthalpy - h0) / (h1 - h0), 0.0), 1.0)
+
+    def enthalpy_at_vapor(self, vapor: float) -> float | None:
+        """The inverse of `vapor_fraction`, within the boiling range; None if no state has that fraction."""
+        for (h0, first), (h1, last) in pairwise(self._vapors):
+            if first <= vapor <= last and first < last:
+                return h1 if vapor == last else h0 + (h1 - h0) * (vapor - first) / (last - first)
+        return None
+
+    @cached_property
+    def _vapors(self) -> tuple[tuple[float, float], ...]:
+        return self.vapors or tuple(zip(self.two_phase or (), (0.0, 1.0)))
 
     def knot_name(self, enthalpy: float) -> str:
         if self.two_phase and enthalpy in self.two_phase:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from eros.findings import Finding, InvalidInput, Place, invalid, suggestion
 from eros.flowsheet.paths import locate, no_such_path
 from eros.flowsheet.read import MAX_FINDINGS, Source, changed
-from eros.flowsheet.schema import Entry, Flowsheet, Range, UncertaintyEntry
+from eros.flowsheet.schema import PHASES, Entry, Flowsheet, Range, UncertaintyEntry
 from eros.procedure.pivoting import Array
 
 Flags = NDArray[np.bool_]
@@ -21,7 +21,7 @@ BLOCK = 2500  # samples that are drawn together
 _IN_SERVICE = ("streams", "utilities", "exchangers")
 _NO_INPUTS = ("eros", "shells", "scenarios", "uncertainty", "synthesis")
 _SIGNED = ("t_in", "t_out", "hot_in", "hot_out", "cold_in", "cold_out", "bubble", "dew", "price", "flow_price")
-_POSITIVE = ("cp", "cp_liquid", "cp_vapor", "latent", "u", "htc", "liquid", "two_phase", "vapor", "hours_per_year")
+_POSITIVE = ("cp", "cp_liquid", "cp_vapor", "latent", "pressure", "u", "htc", *PHASES, "hours_per_year")
 _SHARES = ("fractions", "vapor_in", "vapor_out", "min_ft")
 _ENDS = {"min": "low", "max": "high"}
 

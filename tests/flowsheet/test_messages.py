@@ -86,7 +86,7 @@ KEYS = [
     (changed("H1: {fcp", "H1: {CP"), 6, "H1 has no `flow`, `fcp` or `duty`.",
      "If 10 is flow × specific heat, the textbooks' CP, write `fcp`. If not, add a `flow`."),
     (outlet("t_out: 50, cp: 2"), 6, "H1 has `fcp` and `cp`, which exclude each other.",
-     "Keep `fcp` alone, `duty` alone, or `flow` with one of `cp`, `phases` and `curve`."),
+     "Keep `fcp` alone, `duty` alone, or `flow` with one of `cp`, `phases`, `curve`, `fluid` and `mixture`."),
     (changed("t_out: 70", "t_out: 120", SPLIT), 10,
      "vapor changes phase at 120 °C, so t_out alone does not fix its state.",
      "Add `vapor_out`: 0 for saturated liquid, 1 for saturated vapour."),
@@ -116,7 +116,7 @@ NAMES = [
      "The fractions of S1 add up to at least 1.1, and must add up to 1.", "Correct them, or leave one out."),
 ]
 NOT_YET = [
-    (outlet("t_out: 50, fluid: {name: Water}"), 6, "H1 has a `fluid`, and this version of eros has no property data.",
+    (outlet("t_out: 50, mixture: {}"), 6, "H1 has a `mixture`, and this version of eros has no property data.",
      "Describe the stream with `phases` or `curve`."),
 ]
 # fmt: on

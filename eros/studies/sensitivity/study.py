@@ -61,8 +61,8 @@ def _inlet(curve: Curve, row: Data, case: Data) -> float:
     low, high = curve.enthalpy_range(row["t"])
     if low == high:
         return low
-    if curve.two_phase:
-        return curve.two_phase[0] + float(row["vapor_fraction"]) * (curve.two_phase[1] - curve.two_phase[0])
+    if curve.two_phase and (enthalpy := curve.enthalpy_at_vapor(float(row["vapor_fraction"]))) is not None:
+        return enthalpy
     stream = case["streams"][row["stream"]]
     return curve.enthalpy_range(stream["t_out"])[0] - float(stream["duty"] / (stream["flow"] or 1.0))
 
