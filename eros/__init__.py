@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from eros.api.certify import certify
     from eros.api.design import check, explain, optimize, simulate
     from eros.api.export import write_tables
+    from eros.api.flash import flash
     from eros.api.operation import flexibility, reliability
     from eros.api.regress import regress
     from eros.api.report import write_report
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from eros.api.synthesis import synthesize
     from eros.api.tables import import_tables, targets
     from eros.bounds.results import Certificate
+    from eros.equilibrium.results import Flash
     from eros.pinch.results import Targets
     from eros.report.results import Check, Explanation, Result
     from eros.studies.operation_results import Flexibility, Reliability
@@ -29,6 +31,7 @@ __all__ = [
     "Check",
     "Explanation",
     "Finding",
+    "Flash",
     "Flexibility",
     "InvalidInput",
     "Regression",
@@ -41,6 +44,7 @@ __all__ = [
     "certify",
     "check",
     "explain",
+    "flash",
     "flexibility",
     "import_tables",
     "optimize",
@@ -60,6 +64,7 @@ _HOMES = {
     "api.certify": ("certify",),
     "api.design": ("check", "explain", "optimize", "simulate"),
     "api.export": ("write_tables",),
+    "api.flash": ("flash",),
     "api.operation": ("flexibility", "reliability"),
     "api.regress": ("regress",),
     "api.report": ("write_report",),
@@ -68,6 +73,7 @@ _HOMES = {
     "api.synthesis": ("synthesize",),
     "api.tables": ("import_tables", "targets"),
     "bounds.results": ("Certificate",),
+    "equilibrium.results": ("Flash",),
     "pinch.results": ("Targets",),
     "report.results": ("Check", "Explanation", "Result"),
     "studies.operation_results": ("Flexibility", "Reliability"),

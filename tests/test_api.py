@@ -14,10 +14,10 @@ BATCH = {"jobs": 1, "scheduler": None, "checkpoint": None, "resume": False, "pro
 
 def test_public_names():
     kinds = "Certificate Check Explanation Finding Flexibility InvalidInput Regression Reliability Result Sensitivity"
-    kinds += " Sweep Synthesis Targets"
+    kinds += " Sweep Synthesis Targets Flash"
     jobs = "certify check explain flexibility import_tables optimize regress reliability sensitivity simulate sweep"
-    jobs += " synthesize targets write_report write_tables"
-    assert sorted(eros.__all__) == f"{kinds} {jobs}".split()
+    jobs += " synthesize targets write_report write_tables flash"
+    assert sorted(eros.__all__) == sorted(f"{kinds} {jobs}".split())
     for name in eros.__all__:
         assert getattr(eros, name).__name__ == name
         assert getattr(eros, name).__doc__

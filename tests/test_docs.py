@@ -6,7 +6,8 @@ What happens to a fenced block depends on its language:
               is alone on its line. A number of three or more digits may be off by one in the last. A command must
               exit with 0 unless the next one is `echo $?`.
     sh        Lines that begin with `eros ` are run, and must exit with 0. The others are not run.
-    yaml      Must be valid YAML. With a first line such as `# plant.yaml`, it is saved so and must pass `eros check`.
+    yaml      Must be valid YAML. With a first line such as `# plant.yaml`, it is saved so and must pass `eros check`,
+              or `eros flash` if it has a `feed`.
     python    Is run.
     pycon     Is run as a doctest.
 
@@ -93,7 +94,8 @@ def test_examples(page):
         elif language == "yaml":
             assert yaml.safe_load(body)
             if name := re.match(r"# (\S+\.yaml)\n", body):
-                assert eros.check(write(body, name[1])).status == "solved"
+                job = eros.flash if "feed" in yaml.safe_load(body) else eros.check
+                assert job(write(body, name[1])).status == "solved"
         elif language == "python":
             exec(body, names)
         elif language == "pycon":

@@ -261,6 +261,19 @@ def bound_progress() -> Iterator[Callable[[float | None, float | None, float | N
         yield show
 
 
+@contextmanager
+def proof_progress() -> Iterator[Callable[[float], None]]:
+    """The progress of a proof that an equilibrium is stable."""
+
+    def show(share: float) -> None:
+        if (seconds := line.seconds) >= line.due:
+            hint = "; Ctrl-C keeps the phases" * line.is_terminal
+            line.show(f"{seconds:.0f} s: {int(1000 * share) / 10} % of all compositions ruled out{hint}")
+
+    with closing(_StatusLine()) as line:
+        yield show
+
+
 def _money(cost: float) -> str:
     return f"{cost:,.7g}" if abs(cost) < 1e6 else f"{cost:,.0f}"
 

@@ -30,6 +30,7 @@ KINDS = {
         "hot_utility",
         ("targets", "summary", "utilities", "pinches", "cross_pinch", "composites", "grand_composite", "findings"),
     ),
+    "flash": Kind("g_rt", ("phases", "summary", "species", "findings")),
     "synthesis": Kind("designs", (*_OF_A_RESULT, "targets", "designs", "changes")),
     "result": Kind("cost", _OF_A_RESULT),
 }

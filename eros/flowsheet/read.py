@@ -78,7 +78,11 @@ def _tree(text: str, file: str) -> Table:
     if not isinstance(tree, Table):
         message = "This is not a flowsheet: it has no keys such as `streams:`."
         raise invalid("not-a-flowsheet", Place(file, 1), message, "`eros init FILE` writes a starter flowsheet.")
-    return normalise(tree)
+    tree = normalise(tree)
+    if "feed" in tree and "streams" not in tree and not tree.keys().isdisjoint(("liquid", "gas", "solids")):
+        message = "This is an equilibrium problem, not a flowsheet: it has a `feed` and no `streams`."
+        raise invalid("not-a-flowsheet", tree.places["feed"], message, "Use `eros flash`.")
+    return tree
 
 
 def changed(source: Source, settings: Mapping[str, object], places: Mapping[str, Place] | None = None) -> Source:

@@ -1,6 +1,18 @@
 """The commands. Each imports the numerical code only when it runs."""
 
-from eros.cli.commands import certify, design, operation, regress, report, sensitivity, sweep, synthesis, tables
+from eros.cli.commands import certify, design, flash, operation, regress, report, sensitivity, sweep, synthesis, tables
 from eros.cli.group import eros
 
-__all__ = ["certify", "design", "eros", "operation", "regress", "report", "sensitivity", "sweep", "synthesis", "tables"]
+__all__ = [
+    "certify",
+    "design",
+    "eros",
+    "flash",
+    "operation",
+    "regress",
+    "report",
+    "sensitivity",
+    "sweep",
+    "synthesis",
+    "tables",
+]

@@ -33,7 +33,8 @@ class Stability:
 
 def certified(system: System, feed: Array, found: Equilibrium, watch: Watch) -> tuple[Equilibrium, Stability]:
     """Prove a converged answer. Where the proof meets a liquid that was missed, the flash goes on from that."""
-    missed, stability = [], prove(system, found.potentials, watch)
+    missed: list[Array] = []
+    stability = prove(system, found.potentials, watch)
     while stability.below is not None and len(missed) < _MAX_RESTARTS:
         missed.append(stability.below)
         if not (better := equilibrate(system, feed, found, np.array(missed))).converged:
