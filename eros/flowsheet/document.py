@@ -232,12 +232,16 @@ class _Builder:
         return items
 
     def table(self, depth: int) -> Table:
-        table, merged, before = Table(), [], None
+        table, merged, before, locants = Table(), [], None, ""
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
             place = self.place(event)
             key, value = self.node(event, depth + 1), self.node(next(self.events), depth + 1)
             if not isinstance(key, str):
                 raise invalid("syntax", place, "A key is a list or a mapping here.", "Put quotes around the name.")
+            if value == "" and key.endswith(tuple("123456789Nn")) and self.following(_REST_OF_CHEMICAL, event):
+                locants += f"{key},"
+                continue
+            key, locants = locants + key, ""
             if value == "" and isinstance(before, str) and before not in NOTHING and not self.following(" *:", event):
                 _check_lone_key(before, key, place)
             if key == "<<":
@@ -257,6 +261,10 @@ class _Builder:
                 if key not in table:
                     table.put(key, part[key], part.places[key])
         return table
+
+
+# Inside { }, YAML parts `1,4-dioxane` at its comma.
+_REST_OF_CHEMICAL = r"(?:,(?:[1-9]\d?|[Nn])'?){1,12}-[A-Za-z]"
 
 
 def _is_numeral(text: str) -> bool:

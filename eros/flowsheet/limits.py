@@ -9,6 +9,7 @@ MAX_TEXT = 100_000
 MAX_NAME = 500
 MAX_ENTRIES = 20_000  # of one mapping or list, such as the streams, or the points of a curve
 MAX_SCENARIOS = 1_000
+MAX_COMPONENTS = 20  # of one mixture
 
 
 def too_large(place: Place, subject: str, most: int, things: str, fix: str) -> InvalidInput:

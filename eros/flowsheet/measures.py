@@ -14,7 +14,7 @@ from eros.flowsheet.paths import SECTIONS, Location, label, locate, names_in, no
 from eros.flowsheet.units import HOURS_PER_YEAR, UNIT_SYSTEMS
 
 _KEYS = {
-    "temperature": "t_in t_out hot_in hot_out cold_in cold_out bubble dew",
+    "temperature": "t_in t_out hot_in hot_out cold_in cold_out bubble dew boiling_point melting_point",
     "difference": "min_approach dt_contribution",
     "duty": "duty max_duty",
     "flow": "flow",
@@ -153,6 +153,10 @@ class _Measures:
                 return _PRICES[self.flow_kind(path[1])]
             case ("fluid" | "mixture", "pressure"):
                 return "pressure"
+            case ("mixture", "components", _):
+                return "fraction"
+            case ("mixture", "data", _, key):
+                return _KINDS.get(str(key))
             case ("phases" | "cost" | "heater_cost" | "cooler_cost", key) | (key, *_):
                 return _KINDS.get(str(key))
         return None

@@ -7,11 +7,11 @@ from typing import Any
 from eros.findings import InvalidInput, Place, invalid, suggestion
 from eros.flowsheet.document import Path, Table, as_seen
 from eros.flowsheet.limits import MAX_DEPTH
-from eros.flowsheet.schema import Flowsheet, UncertaintyEntry
+from eros.flowsheet.schema import ComponentEntry, Flowsheet, PairEntry, UncertaintyEntry
 
 SECTIONS = ("streams", "utilities", "exchangers", "splitters", "mixers")
 _BRANCHES = ("fractions", "flows")
-HOLD_NAMES = (*SECTIONS, *_BRANCHES, "scenarios", "uncertainty", "set", "components")
+HOLD_NAMES = (*SECTIONS, *_BRANCHES, "scenarios", "uncertainty", "set", "components", "pairs", "data")
 ARROW = re.compile("->|→")
 # What editors make of a typed arrow; the last two are Wingdings, from a word processor. A name may hold these.
 _ANY_ARROW = "(?:[-‐‑–—−=]{0,3} ?>{1,2}|[→⟶➔➜➝➞➡⇒⟹⇨⇾⭢\uf0e0\uf0e8])\ufe0f?"
@@ -66,12 +66,15 @@ def _parts(path: str) -> list[str]:
 
 
 def _parts_of_name(holder: str, parts: list[str]) -> int:
-    """Some names hold dots: those that are paths themselves, and a branch that leads to one side of an exchanger."""
+    """Some names hold dots: paths, chemicals, and a branch that leads to one side of an exchanger."""
     if holder == "uncertainty" and len(parts) > 1:
         return len(parts) - (parts[-1].lower() in UncertaintyEntry.model_fields)
     if holder in _BRANCHES and len(parts) > 1 and parts[1].lower() in ("hot", "cold"):
         return 2
-    return len(parts) if holder == "set" else 1
+    if holder in ("pairs", "data"):
+        fields = (PairEntry if holder == "pairs" else ComponentEntry).model_fields
+        return next((count for count in range(1, len(parts)) if parts[count].lower() in fields), len(parts))
+    return len(parts) if holder in ("set", "components") else 1
 
 
 def node_at(tree: Table, path: Path) -> Any:

@@ -9,7 +9,7 @@ import yaml
 
 from eros.flowsheet.numbers import SMALLEST
 from eros.flowsheet.read import Source
-from eros.flowsheet.schema import FORMAT_VERSION, Entry, Range
+from eros.flowsheet.schema import FORMAT_VERSION, Entry, PairEntry, Range
 
 Sheet = dict[str, Any]
 
@@ -24,6 +24,8 @@ def plain_sheet(source: Source) -> Sheet:
 
 def _plain(value: Any, typed: Any) -> Any:
     """What eros understood, in the order in which it was typed, so that any YAML reader finds the same in it."""
+    if isinstance(value, PairEntry) and isinstance(typed, str):
+        return value.model
     if isinstance(value, Entry):
         return {key: _plain(getattr(value, key), typed[key]) for key in typed if key in value.model_fields_set}
     if isinstance(value, Range):

@@ -29,7 +29,12 @@ _ENTRIES: dict[str, type[schema.Entry]] = {
     "scenarios": schema.ScenarioEntry,
     "uncertainty": schema.UncertaintyEntry,
 }
-_PARTS: dict[str, type[schema.Entry]] = {"phases": schema.PhasesEntry, "fluid": schema.FluidEntry}
+_PARTS: dict[str, type[schema.Entry]] = {
+    "phases": schema.PhasesEntry,
+    "fluid": schema.FluidEntry,
+    "mixture": schema.MixtureEntry,
+    "antoine": schema.AntoineEntry,
+}
 
 
 @dataclass(frozen=True)
@@ -168,11 +173,10 @@ def _unknown_key(path: Path, value: object, place: Place) -> Finding:
     entry: type[schema.Entry] = schema.Flowsheet
     if len(path) == 3 and path[0] in _ENTRIES:
         entry = _ENTRIES[str(path[0])]
+    elif len(path) == 6 and path[2] == "mixture":
+        entry = schema.PairEntry if path[3] == "pairs" else schema.ComponentEntry
     elif len(path) > 1:
         entry = _PARTS.get(str(path[-2]), schema.CostEntry)
-    if entry is schema.StreamEntry and key == "mixture":
-        message = f"{owner} has a `{key}`, and this version of eros has no property data."
-        return error("unsupported", place, message, "Describe the stream with `phases` or `curve`.")
     fix = schema.key_fix(key, entry.model_fields)
     if isinstance(value, Table) and not value.keys().isdisjoint(("t_in", "route", "hot", "cold")):
         fix = "If it is a stream, a utility or an exchanger, indent it like the others of its section."

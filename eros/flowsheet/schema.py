@@ -1,204 +1,42 @@
 """The keys of a flowsheet file, and what each may hold."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from math import inf
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, WithJsonSchema
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
-from eros.findings import listing, suggestion
-from eros.flowsheet.document import NOTHING
-from eros.flowsheet.numbers import Mistake, not_negative, number, positive, share
 from eros.flowsheet.units import HOURS_PER_YEAR
+from eros.flowsheet.values import FORMAT_VERSION as FORMAT_VERSION
+from eros.flowsheet.values import (
+    NAME_SCHEMA,
+    SYNTHESIS,
+    Amount,
+    AmountSpec,
+    Arrangement,
+    Exponent,
+    Films,
+    Flag,
+    Kind,
+    Name,
+    Number,
+    Points,
+    Portion,
+    Positive,
+    Share,
+    ShareSpec,
+    Shells,
+    Spec,
+    Texts,
+    Title,
+    Version,
+    may_be_empty,
+    one_of,
+)
+from eros.flowsheet.values import PHASES as PHASES
+from eros.flowsheet.values import Range as Range
+from eros.flowsheet.values import flag as flag
+from eros.flowsheet.values import key_fix as key_fix
 
-FORMAT_VERSION = 1
-PHASES = ("liquid", "two_phase", "vapor")
-SUBSTANCES = ("fluid",)  # the keys of a stream that name what it is
-_NO_BOUND = (("max", "inf"), ("max", ".inf"), ("min", "-inf"), ("min", "-.inf"))
-_FLAGS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
-
-
-@dataclass(frozen=True)
-class Range:
-    """A spec as typed: fixed where the two ends agree, and free where both are infinite."""
-
-    low: float = -inf
-    high: float = inf
-    guess: float | None = None
-
-
-def _numbers(typed: dict[str, object], keys: tuple[str, ...], read: Callable[[object], float]) -> dict[str, float]:
-    given = {}
-    for key, value in typed.items():
-        if key not in keys:
-            raise Mistake(f"has the unknown key `{key[:60]}`", key_fix(key, keys))
-        try:
-            given[key] = read(value)
-        except Mistake as mistake:
-            raise Mistake(mistake.cause, mistake.fix, key) from None
-    return given
-
-
-def key_fix(key: str, keys: Iterable[str]) -> str:
-    return "Write `key: value`, with a space after the colon." if ":" in key or "=" in key else suggestion(key, keys)
-
-
-def _spec(read: Callable[[object], float]) -> Callable[[object], Range]:
-    def parse(typed: object) -> Range:
-        if isinstance(typed, list):
-            raise Mistake("is a list", "Write a number, `free`, or {min: ..., max: ...}.")
-        if not isinstance(typed, dict):
-            return Range() if str(typed).lower() == "free" else Range(value := read(typed), value)
-        bounded = {key: value for key, value in typed.items() if (key, str(value).lower()) not in _NO_BOUND}
-        given = _numbers(bounded, ("min", "max", "guess"), read)
-        spec = Range(given.get("min", -inf), given.get("max", inf), given.get("guess"))
-        if spec.low > spec.high:
-            raise Mistake(f"has its min, {typed['min']}, above its max, {typed['max']}", "Swap them, or correct one.")
-        return spec
-
-    return parse
-
-
-def _films(typed: object) -> float | dict[str, float] | list[float]:
-    if isinstance(typed, dict):
-        if len(films := _numbers(typed, PHASES, positive)) < len(PHASES):
-            raise Mistake("must have the keys liquid, two_phase and vapor", "Give all three, or one number.")
-        return films
-    return [positive(item) for item in typed] if isinstance(typed, list) else positive(typed)
-
-
-def _points(typed: object) -> list[tuple[float, float]]:
-    fix = "Write [[temperature, enthalpy], ...], with decimal points: a comma starts a new number."
-    for count, point in enumerate(typed if isinstance(typed, list) else (), 1):
-        if isinstance(point, list) and len(point) != 2:
-            raise Mistake(f"has {len(point)} number{'s' * (len(point) != 1)} in its point {count}", fix)
-    if not isinstance(typed, list) or len(typed) < 2 or not all(isinstance(point, list) for point in typed):
-        raise Mistake("must be a list of two or more pairs", fix)
-    return [(number(temperature), number(enthalpy)) for temperature, enthalpy in typed]
-
-
-def _text(typed: object) -> str:
-    if not isinstance(typed, str):
-        raise Mistake("must be one piece of text", "Put quotes around text that holds `: ` or begins with a bracket.")
-    return typed
-
-
-def _name(typed: object) -> str:
-    if typed == "":
-        raise Mistake("has no value", "Name a stream or a utility, in quotes if the name begins with `#`.")
-    return _text(typed)
-
-
-def _one_of(*choices: str) -> BeforeValidator:
-    def choose(typed: object) -> str:
-        for choice in choices:
-            if choice.lower() == str(typed).lower():
-                return choice
-        cause = "has no value" if typed in NOTHING else f"cannot be `{_text(typed)[:40]}`"
-        raise Mistake(cause, f"Use {listing(choices, 'or')}.")
-
-    return BeforeValidator(choose)
-
-
-def flag(typed: object) -> bool:
-    if str(typed).lower() not in _FLAGS:
-        raise Mistake("is neither true nor false", "Write `true` or `false`.")
-    return _FLAGS[str(typed).lower()]
-
-
-def _version(typed: object) -> int:
-    if typed not in ("1", "1.0"):
-        raise Mistake("is not a format version", f"Write `eros: {FORMAT_VERSION}`, or leave the line out.")
-    return FORMAT_VERSION
-
-
-def _texts(typed: object) -> list[str]:
-    items: list[Any] = typed if isinstance(typed, list) else [] if typed in NOTHING else [typed]
-    if not all(isinstance(item, str) for item in items):
-        raise Mistake("must be text, or a list of texts", "Put quotes around text that holds `: ` or brackets.")
-    return items
-
-
-def _exponent(typed: object) -> float:
-    if not 0 < (value := number(typed)) <= 5:
-        raise Mistake(f"is {typed}, but must be above 0 and at most 5", "Area costs usually have 0.6 to 1.")
-    return value
-
-
-def _shells(typed: object) -> int | str:
-    if str(typed).lower() == "auto":
-        return "auto"
-    if not (value := positive(typed)).is_integer():
-        raise Mistake(f"is {typed}, which is not a whole number", "Write a count of shells, or `auto`.")
-    return int(value)
-
-
-def _object(*keys: str, **kind: Any) -> dict[str, Any]:
-    return {"type": "object", "properties": dict.fromkeys(keys, kind), "additionalProperties": False}
-
-
-def _spec_schema(**kind: Any) -> WithJsonSchema:
-    return WithJsonSchema({"anyOf": [kind, {"const": "free"}, _object("min", "max", "guess", **kind)]})
-
-
-_NUMBER: dict[str, Any] = {"type": ["number", "string"], "pattern": "[0-9]"}  # as text, it may have a unit
-_ABOVE_ZERO = _NUMBER | {"exclusiveMinimum": 0}
-_AMOUNT = _NUMBER | {"minimum": 0}
-_SHARE = _AMOUNT | {"maximum": 1}
-_NAME = {"type": ["string", "number", "boolean"]}
-_PAIRS = {"type": "array", "items": {"type": "array", "items": _NAME, "minItems": 2, "maxItems": 2}}
-_SYNTHESIS = {  # only `synthesize` reads this section, so no other command refuses a file for it
-    "type": "object",
-    "description": "Rules for `eros synthesize`.",
-    "properties": {
-        "forbid": _PAIRS | {"description": "[hot, cold] pairs that must exchange no heat."},
-        "require": _PAIRS | {"description": "[hot, cold] pairs that must exchange heat."},
-        "max_units": {"type": "integer", "minimum": 1, "description": "The most exchangers, heaters and coolers."},
-        "splits": {"type": "boolean", "default": True, "description": "Whether streams may be split."},
-    },
-    "additionalProperties": False,
-}
-_may_be_empty = BeforeValidator(lambda typed: {} if typed in NOTHING else typed)
-
-Name = Annotated[str, PlainValidator(_name), WithJsonSchema(_NAME)]
-Title = Annotated[str, PlainValidator(lambda typed: "" if typed in NOTHING else _text(typed)), WithJsonSchema(_NAME)]
-Flag = Annotated[bool, BeforeValidator(flag)]
-Version = Annotated[int, PlainValidator(_version), WithJsonSchema({"const": FORMAT_VERSION})]
-Number = Annotated[float, PlainValidator(number), WithJsonSchema(_NUMBER)]
-Positive = Annotated[float, PlainValidator(positive), WithJsonSchema(_ABOVE_ZERO)]
-Amount = Annotated[float, PlainValidator(not_negative), WithJsonSchema(_AMOUNT)]
-Share = Annotated[float, PlainValidator(share), WithJsonSchema(_SHARE)]
-Exponent = Annotated[float, PlainValidator(_exponent), WithJsonSchema(_ABOVE_ZERO | {"maximum": 5})]
-Spec = Annotated[Range, PlainValidator(_spec(number)), _spec_schema(**_NUMBER)]
-AmountSpec = Annotated[Range, PlainValidator(_spec(not_negative)), _spec_schema(**_AMOUNT)]
-ShareSpec = Annotated[Range, PlainValidator(_spec(share)), _spec_schema(**_SHARE)]
-Kind = Annotated[Literal["hot", "cold"], _one_of("hot", "cold")]
-Arrangement = Annotated[
-    Literal["counter", "parallel", "shell_and_tube"], _one_of("counter", "parallel", "shell_and_tube")
-]
-Texts = Annotated[
-    list[str], PlainValidator(_texts), WithJsonSchema({"anyOf": [_NAME, {"type": "array", "items": _NAME}]})
-]
-Shells = Annotated[
-    int | str, PlainValidator(_shells), WithJsonSchema({"anyOf": [{"type": "integer"}, {"const": "auto"}]})
-]
-Films = Annotated[
-    float | dict[str, float] | list[float],
-    PlainValidator(_films),
-    WithJsonSchema({"anyOf": [_ABOVE_ZERO, _object(*PHASES, **_ABOVE_ZERO), {"type": "array", "items": _ABOVE_ZERO}]}),
-]
-Points = Annotated[
-    list[tuple[float, float]],
-    PlainValidator(_points),
-    WithJsonSchema(
-        {
-            "type": "array",
-            "minItems": 2,
-            "items": {"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2},
-        }
-    ),
-]
+SUBSTANCES = ("fluid", "mixture")  # the keys of a stream that name what it is
 
 
 class Entry(BaseModel):
@@ -217,7 +55,7 @@ class CostEntry(Entry):
     per_zone: Flag = Field(False, description="Price each zone as its own piece, with one fixed charge.")
 
 
-Cost = Annotated[CostEntry | None, _may_be_empty]
+Cost = Annotated[CostEntry | None, may_be_empty]
 
 
 class PhasesEntry(Entry):
@@ -237,6 +75,53 @@ class FluidEntry(Entry):
     pressure: Positive = Field(description="Absolute, in bar or psia, unless it has a unit.")
 
 
+class AntoineEntry(Entry):
+    """log10(P / bar) = a − b / (T / K + c), whatever the file's units."""
+
+    a: Number
+    b: Positive
+    c: Number
+
+
+class ComponentEntry(Entry):
+    """A component's own data, in place of the library's."""
+
+    molar_mass: Positive | None = Field(None, description="In g/mol.")
+    boiling_point: Number | None = Field(None, description="At 1 atm.")
+    antoine: AntoineEntry | None = None
+    latent: Positive | None = Field(None, description="The heat of vaporisation at 1 atm.")
+    cp_liquid: Positive | None = None
+    cp_vapor: Positive | None = None
+    melting_point: Number | None = None
+
+
+class PairEntry(Entry):
+    """NRTL parameters of the pair `FIRST/SECOND`: τ12 = a12 + b12 / T and τ21 = a21 + b21 / T, with T in K."""
+
+    model: Annotated[Literal["nrtl", "ideal", "immiscible"], one_of("nrtl", "ideal", "immiscible")] = "nrtl"
+    a12: Number = 0
+    a21: Number = 0
+    b12: Number = 0
+    b21: Number = 0
+    alpha: Share = 0.3
+
+
+_by_model = BeforeValidator(
+    lambda typed: {"model": typed} if isinstance(typed, str) else typed,
+    json_schema_input_type=PairEntry | Literal["ideal", "immiscible"],
+)
+
+
+class MixtureEntry(Entry):
+    """A mixture of named chemicals, at one pressure."""
+
+    components: Annotated[dict[str, Portion], may_be_empty] = Field(min_length=1, description="NAME: FRACTION.")
+    pressure: Positive = Field(description="Absolute, in bar or psia, unless it has a unit.")
+    basis: Annotated[Literal["mole", "mass"], one_of("mole", "mass")] = "mole"
+    pairs: Annotated[dict[str, Annotated[PairEntry, _by_model]], may_be_empty] = {}
+    data: Annotated[dict[str, ComponentEntry], may_be_empty] = {}
+
+
 class StreamEntry(Entry):
     """A process stream: its inlet, one of `flow`, `fcp` and `duty`, and its route."""
 
@@ -249,6 +134,7 @@ class StreamEntry(Entry):
     phases: PhasesEntry | None = None
     curve: Points | None = Field(None, description="[[temperature, specific enthalpy], ...], enthalpy rising.")
     fluid: FluidEntry | None = None
+    mixture: MixtureEntry | None = None
     kind: Kind | None = None
     vapor_in: Share | None = None
     vapor_out: Share | None = None
@@ -316,7 +202,7 @@ class ScenarioEntry(Entry):
 
     weight: Share | None = Field(None, description="Its share of the year; default equal shares.")
     without: Texts = Field([], description="Streams, utilities or exchangers that are out of service.")
-    set: Annotated[dict[str, Any], _may_be_empty] = Field({}, description="Changed inputs, as PATH: VALUE.")
+    set: Annotated[dict[str, Any], may_be_empty] = Field({}, description="Changed inputs, as PATH: VALUE.")
 
 
 class UncertaintyEntry(Entry):
@@ -333,23 +219,23 @@ class Flowsheet(Entry):
 
     eros: Version = Field(FORMAT_VERSION, description="The format version.")
     title: Title = ""
-    units: Annotated[Literal["SI", "SI-K", "US"], _one_of("SI", "SI-K", "US")] = "SI"
+    units: Annotated[Literal["SI", "SI-K", "US"], one_of("SI", "SI-K", "US")] = "SI"
     min_approach: Amount = Field(0, description="The smallest temperature difference allowed in an exchanger.")
     hours_per_year: Positive = HOURS_PER_YEAR
     cost: Cost = None
     heater_cost: Cost = None
     cooler_cost: Cost = None
-    streams: Annotated[dict[str, StreamEntry], _may_be_empty] = Field(min_length=1)
-    utilities: Annotated[dict[str, UtilityEntry], _may_be_empty] = {}
-    exchangers: Annotated[dict[str, ExchangerEntry], _may_be_empty] = {}
-    splitters: Annotated[dict[str, Annotated[SplitterEntry, _may_be_empty]], _may_be_empty] = {}
-    mixers: Annotated[dict[str, Annotated[MixerEntry, _may_be_empty]], _may_be_empty] = {}
+    streams: Annotated[dict[str, StreamEntry], may_be_empty] = Field(min_length=1)
+    utilities: Annotated[dict[str, UtilityEntry], may_be_empty] = {}
+    exchangers: Annotated[dict[str, ExchangerEntry], may_be_empty] = {}
+    splitters: Annotated[dict[str, Annotated[SplitterEntry, may_be_empty]], may_be_empty] = {}
+    mixers: Annotated[dict[str, Annotated[MixerEntry, may_be_empty]], may_be_empty] = {}
     constraints: Texts = Field([], description="Linear relations, such as `E1.area + E2.area <= 500`.")
-    scenarios: Annotated[dict[str, Annotated[ScenarioEntry, _may_be_empty]], _may_be_empty] = {}
-    sizing: Annotated[Literal["largest", "stepped"], _one_of("largest", "stepped")] = "largest"
+    scenarios: Annotated[dict[str, Annotated[ScenarioEntry, may_be_empty]], may_be_empty] = {}
+    sizing: Annotated[Literal["largest", "stepped"], one_of("largest", "stepped")] = "largest"
     shared: Texts = []
-    uncertainty: Annotated[dict[str, UncertaintyEntry], _may_be_empty] = {}
-    synthesis: Annotated[dict[str, Any], _may_be_empty, WithJsonSchema(_SYNTHESIS)] = {}
+    uncertainty: Annotated[dict[str, UncertaintyEntry], may_be_empty] = {}
+    synthesis: Annotated[dict[str, Any], may_be_empty, WithJsonSchema(SYNTHESIS)] = {}
 
 
 def json_schema() -> dict[str, Any]:
@@ -358,5 +244,5 @@ def json_schema() -> dict[str, Any]:
     for section in ("splitters", "mixers"):
         named = schema["properties"][section]
         named["additionalProperties"] = {"anyOf": [named["additionalProperties"], {"type": "null"}]}
-        schema["properties"][section] = {"anyOf": [{"type": "array", "items": _NAME}, named]}
+        schema["properties"][section] = {"anyOf": [{"type": "array", "items": NAME_SCHEMA}, named]}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema"} | schema

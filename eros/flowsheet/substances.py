@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from functools import lru_cache
 from itertools import pairwise
 
-from eros.findings import Finding, invalid, warning
+from eros.findings import Finding, invalid
+from eros.flowsheet.mixture import recipe_of, rounding_note
 from eros.flowsheet.network import Substance
 from eros.flowsheet.read import Source
 from eros.flowsheet.schema import PHASES, StreamEntry
@@ -13,6 +14,7 @@ from eros.flowsheet.units import UNIT_SYSTEMS, Units, quantity
 from eros.physics.curve import Curve
 from eros.thermo.isobar import Isobar, PressureOutOfRange, PropertyError, Table, tabulate
 from eros.thermo.knots import knots
+from eros.thermo.mixtures.mixture import Mixture
 
 _DIGITS = 9  # of a temperature, so that one that was typed comes back from kelvins as it was
 
@@ -20,6 +22,8 @@ _DIGITS = 9  # of a temperature, so that one that was typed comes back from kelv
 def _isobar(source: Source, name: str) -> tuple[str, float, Isobar]:
     """The key that names a stream's substance, its pressure as typed, and its isobar."""
     entry, units = source.sheet.streams[name], UNIT_SYSTEMS[source.sheet.units]
+    if entry.mixture:
+        return "mixture", entry.mixture.pressure, Mixture(recipe_of(source, name))
     assert entry.fluid
     from eros.thermo.fluid import Fluid
 
@@ -50,9 +54,9 @@ def substance_curve(source: Source, name: str) -> tuple[Curve, Substance]:
     films = tuple(htc[phase] for phase in PHASES) if isinstance(htc, dict) else (htc,) * len(PHASES)
     curve = _curve(table, units, tuple(_fixed_ends(entry)), films)
     findings: tuple[Finding, ...] = tuple(
-        warning(caveat.code, place, f"{name} {caveat.message}.", caveat.fix) for caveat in table.caveats
+        Finding(one.code, one.severity, str(place), f"{name} {one.message}.", one.fix) for one in table.caveats
     )
-    return curve, Substance(label, place, findings)
+    return curve, Substance(label, place, (*findings, *rounding_note(source, name)))
 
 
 def _fixed_ends(entry: StreamEntry) -> Iterable[float]:

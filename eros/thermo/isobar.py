@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from math import ceil
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 from eros.thermo import cache
 
@@ -28,11 +28,12 @@ class State(NamedTuple):
 
 
 class Caveat(NamedTuple):
-    """A warning. `message` follows the stream's name, and has no full stop."""
+    """A warning or a note. `message` follows the stream's name, and has no full stop."""
 
     code: str
     message: str
     fix: str
+    severity: Literal["warning", "note"] = "warning"
 
 
 class PropertyError(Exception):

@@ -115,12 +115,8 @@ NAMES = [
     (changed("{E1: {min: 0.1, max: 0.9}}", "{E1: 0.5, E2: 0.6}", SPLIT), 28,
      "The fractions of S1 add up to at least 1.1, and must add up to 1.", "Correct them, or leave one out."),
 ]
-NOT_YET = [
-    (outlet("t_out: 50, mixture: {}"), 6, "H1 has a `mixture`, and this version of eros has no property data.",
-     "Describe the stream with `phases` or `curve`."),
-]
 # fmt: on
-CASES = YAML + VALUES + KEYS + NAMES + NOT_YET
+CASES = YAML + VALUES + KEYS + NAMES
 
 
 @pytest.mark.parametrize(("text", "line", "cause", "fix"), CASES, ids=[case[2][:50] for case in CASES])
