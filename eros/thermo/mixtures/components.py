@@ -9,12 +9,11 @@ import numpy as np
 from eros.findings import listing
 from eros.thermo.isobar import Caveat, PropertyError
 from eros.thermo.mixtures import correlations
-from eros.thermo.mixtures.correlations import GRID, Array, Pure
+from eros.thermo.mixtures.correlations import ATMOSPHERE, GRID, Array, Pure
 from eros.thermo.mixtures.names import Chemical, Match, identify
 from eros.thermo.mixtures.recipe import Ingredient, OwnData, Recipe
 
 GAS_CONSTANT = 8.314462618
-ATMOSPHERE = 101325.0
 _CRITICAL_OVER_BOILING = 1.5  # Guldberg's rule
 _ENTROPY_OF_FUSION = 56.5  # J/(mol K), Walden's rule
 _KEYS = {"vapor_pressure": "boiling_point", "latent": "latent", "cp_liquid": "cp_liquid", "cp_vapor": "cp_vapor"}
@@ -65,7 +64,7 @@ def components_of(recipe: Recipe) -> tuple[list[Component], list[Caveat]]:
             before = components.get(part)  # air, beside one of its own parts
             kept = before if before and len(match.parts) > 1 else component
             components[part] = replace(kept, fraction=moles * share + (before.fraction if before else 0.0))
-            caveats += _estimates(part, library, own)
+            caveats += _rough_data(part, library, own)
     total = sum(one.fraction for one in components.values())
     return [replace(one, fraction=one.fraction / total) for one in components.values()], caveats
 
@@ -91,12 +90,12 @@ def _match(ingredient: Ingredient) -> Match:
     return match
 
 
-def _estimates(chemical: Chemical, library: Pure, own: OwnData) -> Iterator[Caveat]:
-    """Joback's estimate of an ideal gas's cp is left unsaid, being good to a few per cent."""
-    keys = [_KEYS[table] for table in library.estimated if table != "cp_vapor"]
+def _rough_data(chemical: Chemical, library: Pure, own: OwnData) -> Iterator[Caveat]:
+    """An ideal gas's cp is left unsaid, since its estimates are good to a few per cent."""
+    keys = [_KEYS[table] for table in library.rough if table != "cp_vapor"]
     if keys := [key for key in keys if getattr(own, key) is None and not (key == "boiling_point" and own.antoine)]:
-        message = f"has {chemical.name}, for whose {listing(f'`{key}`' for key in keys)} the library has only estimates"
-        yield Caveat("estimated-data", message, "If you have measurements, give them under `data`.")
+        message = f"has {chemical.name}, whose {listing(f'`{key}`' for key in keys)} the library knows only roughly"
+        yield Caveat("rough-data", message, "Check them with `eros curve`, or give your own under `data`.")
 
 
 def _component(typed: str, chemical: Chemical, library: Pure, own: OwnData) -> Component:

@@ -3,19 +3,29 @@
 Units are K, Pa and J/mol. A table is NaN where no correlation holds.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
 from math import nan
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from eros.thermo.mixtures import databank
+from eros.thermo.mixtures.databank import Correlation
+
 Array = NDArray[np.float64]
 
 GRID: Array = np.geomspace(2.0, 2000.0, 2800)  # a straight line between two moves a boiling point by under 0.001 K
+ATMOSPHERE = 101325.0
+_AT_ODDS = 0.08  # of the vapour pressure at the listed boiling point: about 3 K
+# Fits to reference equations of state, and critically evaluated tables.
+_BEST = (
+    *("IAPWS", "HEOS_FIT", "WAGNER", "ANTOINE_EXTENDED_POLING", "DIPPR_PERRY_8E", "VDI_PPDS"),
+    *("ZABRANSKY", "TRCIG", "WEBBOOK_SHOMATE", "JANAF", "POLING_POLY"),
+)
 _AT_ROOM_TEMPERATURE = ("POLING_CONST", "CRCSTD")
 # From the critical point or the formula, and not from measurements on the chemical itself.
 _ESTIMATES = ("AMBROSE_WALTON", "ROWLINSON_POLING", "MORGAN_KOBAYASHI", "JOBACK")
@@ -26,16 +36,9 @@ _UNUSED = (
 )
 
 
-class Correlation(NamedTuple):
-    low: float
-    high: float
-    value: Callable[[float], float]
-    is_estimate: bool = False
-
-
 @dataclass(frozen=True)
 class Pure:
-    """`estimated` names the tables that rest on no measurement."""
+    """`rough` names the tables that rest on an estimate, a single value or an unchecked fit."""
 
     vapor_pressure: Array
     latent: Array
@@ -46,7 +49,7 @@ class Pure:
     acentric_factor: float | None = None
     melting_point: float | None = None
     heat_of_fusion: float | None = None
-    estimated: tuple[str, ...] = ()
+    rough: tuple[str, ...] = ()
 
 
 def unknown() -> Pure:
@@ -59,8 +62,13 @@ def pure(cas: str) -> Pure:
     import chemicals
     import thermo
 
-    critical, melting = chemicals.Tc(cas), chemicals.Tm(cas)
-    constants = {"Tc": critical, "Pc": chemicals.Pc(cas), "omega": chemicals.omega(cas)}
+    critical = databank.constant(cas, "CriticalTemperature") or chemicals.Tc(cas)
+    melting = databank.constant(cas, "NormalMeltingPointTemperature") or chemicals.Tm(cas)
+    constants = {
+        "Tc": critical,
+        "Pc": databank.constant(cas, "CriticalPressure") or chemicals.Pc(cas),
+        "omega": databank.constant(cas, "AcentricityFactor") or chemicals.omega(cas),
+    }
     with _without_coolprop():
         gas = thermo.HeatCapacityGas(CASRN=cas)
         liquid = thermo.HeatCapacityLiquid(CASRN=cas, Tc=critical, omega=constants["omega"], Cpgm=gas)
@@ -70,20 +78,24 @@ def pure(cas: str) -> Pure:
     bottom = min(0.7 * (melting or top), 0.3 * top)
     # Nearer its critical point, a pure liquid's cp soars, which it does not do in a mixture.
     sources = {
-        "vapor_pressure": (_ranked(pressure), top),
-        "latent": (_ranked(latent), top),
-        "cp_liquid": (_ranked(liquid, *_perry_liquid_cp(cas)), 0.9 * top),
-        "cp_vapor": (_ranked(gas), GRID[-1]),
+        "vapor_pressure": (_ranked(pressure, databank.correlations(cas, "VaporPressure")), top),
+        "latent": (_ranked(latent, databank.correlations(cas, "HeatOfVaporization", 1e-3)), top),
+        "cp_liquid": (_ranked(liquid, databank.correlations(cas, "LiquidHeatCapacityCp", 1e-3)), 0.9 * top),
+        "cp_vapor": (_ranked(gas, databank.correlations(cas, "IdealGasHeatCapacityCp", 1e-3)), GRID[-1]),
     }
     tables = {key: _spliced(ranked, bottom, high) for key, (ranked, high) in sources.items()}
+    rough = [key for key, (_, is_rough) in tables.items() if is_rough]
+    boiling = databank.constant(cas, "NormalBoilingPointTemperature")
+    if boiling and abs(np.interp(boiling, GRID, tables["vapor_pressure"][0]) / ATMOSPHERE - 1) > _AT_ODDS:
+        rough.append("vapor_pressure")
     return Pure(
         **{key: table for key, (table, _) in tables.items()},
         critical_temperature=critical,
         critical_pressure=constants["Pc"],
         acentric_factor=constants["omega"],
         melting_point=melting,
-        heat_of_fusion=chemicals.Hfus(cas),
-        estimated=tuple(key for key, (_, is_estimate) in tables.items() if is_estimate),
+        heat_of_fusion=databank.constant(cas, "HeatOfFusionAtMeltingPoint", 1e-3) or chemicals.Hfus(cas),
+        rough=tuple(rough),
     )
 
 
@@ -99,32 +111,26 @@ def _without_coolprop() -> Iterator[None]:
         coolprop._has_CoolProp = before
 
 
-def _ranked(known: Any, *others: Correlation) -> list[Correlation]:
-    """In thermo's own order, but with single measurements after correlations, and estimates last."""
+def _ranked(known: Any, listed: list[Correlation]) -> list[Correlation]:
+    """thermo's best, then the databank's, then thermo's others in its own order, with single measurements last."""
 
     def correlation(method: str) -> Correlation:
         low, high = (298.15, 298.15) if method in _AT_ROOM_TEMPERATURE else known.T_limits[method]
-        return Correlation(low, high, lambda temperature: known.calculate(temperature, method), method in _ESTIMATES)
+        is_rough = not method.startswith(_BEST)
+        return Correlation(low, high, lambda temperature: known.calculate(temperature, method), is_rough)
 
-    methods = dict.fromkeys([known.method, *known.ranked_methods])
-    found = [correlation(method) for method in methods if method in known.all_methods and method not in _UNUSED]
-    return sorted([*found, *others], key=lambda one: (one.is_estimate, one.low == one.high))
-
-
-def _perry_liquid_cp(cas: str) -> Iterator[Correlation]:
-    """Table 2-153 of Perry's Handbook, which chemicals ships and thermo does not use."""
-    from chemicals.heat_capacity import Cp_data_Perry_Table_153_100 as table
-
-    for *terms, low, high in table.loc[table.index == cas, [*"ABCDE", "Tmin", "Tmax"]].to_numpy()[:1]:
-        yield Correlation(low, high, np.polynomial.Polynomial(np.array(terms) / 1000))
+    methods = [one for one in dict.fromkeys([known.method, *known.ranked_methods]) if one in known.all_methods]
+    measured = [correlation(one) for one in methods if one not in _ESTIMATES + _UNUSED]
+    ranked = sorted([*measured, *listed], key=lambda one: (one.is_rough, one.low == one.high))
+    return ranked + [correlation(one) for one in methods if one in _ESTIMATES]
 
 
 def _spliced(ranked: list[Correlation], low: float, high: float) -> tuple[Array, bool]:
     """The best correlation over its own range, carried on by the next best, each scaled to join it without a jump.
 
-    Also tells whether the best is itself an estimate.
+    Also tells whether the best is itself rough.
     """
-    table, is_estimate, left = np.full_like(GRID, nan), False, list(ranked)
+    table, is_rough, left = np.full_like(GRID, nan), False, list(ranked)
     first = last = -1
 
     def places(one: Correlation) -> range:
@@ -137,12 +143,12 @@ def _spliced(ranked: list[Correlation], low: float, high: float) -> tuple[Array,
         if first < 0:
             middle = own[len(own) // 2]
             if (value := _value(one, middle)) > 0:
-                table[middle], first, last, is_estimate = value, middle, middle, one.is_estimate
+                table[middle], first, last, is_rough = value, middle, middle, one.is_rough
             else:
                 continue
         first = _carry(table, one, first, range(first - 1, own.start - 1, -1))
         last = _carry(table, one, last, range(last + 1, own.stop))
-    return table, is_estimate
+    return table, is_rough
 
 
 def _touches(places: range, first: int, last: int) -> bool:

@@ -4,14 +4,15 @@ The library's own search guesses: to it `flue gas` is carbon monoxide, and `DEA`
 """
 
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from difflib import get_close_matches
 from functools import cache
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from eros.findings import listing
 from eros.thermo.isobar import PropertyError
+from eros.thermo.mixtures import databank
 
 WATER = "7732-18-5"
 # Nitrogen, oxygen and argon, as in CoolProp's Air.
@@ -25,8 +26,8 @@ _USUAL_NAMES = {
     "71-36-3": "n-butanol",
     "78-83-1": "isobutanol",
     "75-65-0": "tert-butanol",
-    "75-28-5": "i-butane",
-    "78-78-4": "i-pentane",
+    "75-28-5": "i-butane, iso-butane",
+    "78-78-4": "i-pentane, iso-pentane",
     "540-84-1": "isooctane",
     "107-21-1": "meg, monoethylene glycol",
     "111-46-6": "deg",
@@ -43,6 +44,9 @@ _USUAL_NAMES = {
     "67-68-5": "dmso",
     "872-50-4": "nmp",
     "75-09-2": "dcm, methylene chloride",
+    "64-19-7": "ch3cooh",
+    "75-10-5": "r32, r-32",
+    "811-97-2": "r134a, r-134a",
     "7783-06-4": "hydrogen sulphide",
     "7446-09-5": "sulphur dioxide",
 }
@@ -80,11 +84,11 @@ def identify(typed: str) -> Match:
         fix = "List its components, or describe it under `data`."
         raise PropertyError("unknown-chemical", f"has `{typed}`, which is no single chemical", fix, "components", typed)
     cas = name if re.fullmatch(r"\d{2,7}-\d\d-\d", name) else _common().get(name)
-    if cas and (found := _index().search_CAS(cas)):
+    if cas and (found := _index().search_CAS(cas) or _full_index().search_CAS(cas)):
         return Match({_chemical(found): 1.0})
     if match := _by_formula(typed):
         return match
-    if found := _index().search_name(name):
+    if name and (found := _index().search_name(name) or _full_index().search_name(name)):
         return Match({_chemical(found): 1.0}, name in (_folded(found.common_name), _folded(found.iupac_name)))
     nearest = get_close_matches(name[:100], [*_common(), "air"], 3, 0.7)
     nearest = nearest or get_close_matches(name[:100], [one.common_name for one in _well_known()], 3, 0.75)
@@ -104,7 +108,7 @@ def _folded(name: str) -> str:
 
 
 def _chemical(found: Any) -> Chemical:
-    return Chemical(_common_names().get(found.CASs, found.common_name), found.CASs, found.formula, found.MW)
+    return Chemical(databank.names().get(found.CASs, found.common_name), found.CASs, found.formula, found.MW)
 
 
 def _by_formula(typed: str) -> Match | None:
@@ -114,12 +118,12 @@ def _by_formula(typed: str) -> Match | None:
     if not re.fullmatch(r"[A-Za-z\d()]{1,40}", text) or re.fullmatch(r"[Cc]\d*", text):  # C3 is propane
         return None
     isomers = []
-    for spelling in (text, text.upper(), text.capitalize()):
+    for spelling in (text, text.upper().replace("CL", "Cl"), text.capitalize()):
         if re.fullmatch(r"(?:[A-Z][a-z]?|[\d()])+", spelling):
             with suppress(ValueError, IndexError, KeyError):
                 formula = serialize_formula(spelling)
                 isomers = [one for one in _well_known() if one.formula == formula]
-        if common := [one for one in isomers if one.CASs in _common_names()]:
+        if common := [one for one in isomers if one.CASs in databank.names()]:
             isomers = common
             break
     if not isomers or not (common or re.search(r"\d", text)):  # without a digit, it may be an abbreviation
@@ -127,38 +131,34 @@ def _by_formula(typed: str) -> Match | None:
     if len(isomers) > 1:
         message = f"has `{typed}`, which could be {listing((_chemical(one).name for one in isomers), 'or', 6)}"
         raise PropertyError("unknown-chemical", message, "Give its name or its CAS number.", "components", typed)
-    carbons = re.match(r"C(\d+)", isomers[0].formula)
-    is_small = not carbons or (int(carbons[1]) <= 3 and elements(isomers[0].formula) == {"C", "H"})
-    return Match({_chemical(isomers[0]): 1.0}, is_small)
+    has_isomers = re.match(r"C\d", isomers[0].formula) and not re.fullmatch(r"C[23]H\d", isomers[0].formula)
+    return Match({_chemical(isomers[0]): 1.0}, not has_isomers)
 
 
 @cache
 def _index() -> Any:
-    """Ours alone, since a search that fails makes an index load 70,000 rare chemicals."""
+    """Ours alone, so that what other code has searched for changes no answer."""
+    from chemicals.identifiers import ChemicalMetadataDB
+
+    return ChemicalMetadataDB(main_db=None)
+
+
+@cache
+def _full_index() -> Any:
+    """With 70,000 rare chemicals more, which take a second to load."""
     from chemicals.identifiers import ChemicalMetadataDB
 
     return ChemicalMetadataDB()
 
 
-@cache
-def _well_known() -> list[Any]:
-    return list(_index().CAS_index.values())
-
-
-@cache
-def _common_names() -> dict[str, str]:
-    """The names of the 430 process chemicals in ChemSep's databank, which chemicals ships, by CAS number."""
-    import chemicals
-
-    _well_known()  # before any search can add to them
-    text = "".join(file.read_text("latin-1") for file in Path(chemicals.__path__[0]).glob("Misc/ChemSep*.xml"))
-    names, numbers = (re.findall(f'<{tag} [^>]*value="([^"]*)"', text) for tag in ("CompoundID", "CAS"))
-    return {cas: name.lower() for name, cas in zip(names, numbers, strict=True)}
+def _well_known() -> Iterable[Any]:
+    chemicals: dict[int, Any] = _index().CAS_index
+    return chemicals.values()
 
 
 @cache
 def _common() -> dict[str, str]:
     """CAS numbers by the names that leave no doubt."""
-    listed = {name: cas for cas, name in _common_names().items()}
+    listed = {name: cas for cas, name in databank.names().items()}
     unbranched = {name[2:]: cas for name, cas in listed.items() if re.match("n-(?!amino)", name)}
     return unbranched | listed | {name: cas for cas, names in _USUAL_NAMES.items() for name in names.split(", ")}
