@@ -6,6 +6,7 @@ from eros.findings import Finding, InvalidInput
 
 if TYPE_CHECKING:
     from eros.api.certify import certify
+    from eros.api.decompose import decompose
     from eros.api.design import check, explain, optimize, simulate
     from eros.api.export import write_tables
     from eros.api.flash import flash
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from eros.equilibrium.results import Flash
     from eros.pinch.results import Targets
     from eros.report.results import Check, Explanation, Result
+    from eros.studies.decomposition.results import Decomposition
     from eros.studies.operation_results import Flexibility, Reliability
     from eros.studies.results import Regression, Sweep
     from eros.studies.sensitivity.results import Sensitivity
@@ -29,6 +31,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Certificate",
     "Check",
+    "Decomposition",
     "Explanation",
     "Finding",
     "Flash",
@@ -43,6 +46,7 @@ __all__ = [
     "Targets",
     "certify",
     "check",
+    "decompose",
     "explain",
     "flash",
     "flexibility",
@@ -62,6 +66,7 @@ __all__ = [
 # The numerical libraries load on first use, so that `eros --help` starts at once.
 _HOMES = {
     "api.certify": ("certify",),
+    "api.decompose": ("decompose",),
     "api.design": ("check", "explain", "optimize", "simulate"),
     "api.export": ("write_tables",),
     "api.flash": ("flash",),
@@ -76,6 +81,7 @@ _HOMES = {
     "equilibrium.results": ("Flash",),
     "pinch.results": ("Targets",),
     "report.results": ("Check", "Explanation", "Result"),
+    "studies.decomposition.results": ("Decomposition",),
     "studies.operation_results": ("Flexibility", "Reliability"),
     "studies.results": ("Regression", "Sweep"),
     "studies.sensitivity.results": ("Sensitivity",),

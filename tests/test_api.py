@@ -14,9 +14,9 @@ BATCH = {"jobs": 1, "scheduler": None, "checkpoint": None, "resume": False, "pro
 
 def test_public_names():
     kinds = "Certificate Check Explanation Finding Flexibility InvalidInput Regression Reliability Result Sensitivity"
-    kinds += " Sweep Synthesis Targets Flash"
+    kinds += " Sweep Synthesis Targets Flash Decomposition"
     jobs = "certify check explain flexibility import_tables optimize regress reliability sensitivity simulate sweep"
-    jobs += " synthesize targets write_report write_tables flash"
+    jobs += " synthesize targets write_report write_tables flash decompose"
     assert sorted(eros.__all__) == sorted(f"{kinds} {jobs}".split())
     for name in eros.__all__:
         assert getattr(eros, name).__name__ == name
@@ -29,6 +29,7 @@ def test_public_names():
     [
         ("check", {}),
         ("simulate", {}),
+        ("decompose", {"parts": None, "seed": 0}),
         ("explain", {"hold": ()}),
         (
             "optimize",

@@ -17,13 +17,14 @@ from eros.files import obstacle, write_bytes
 from eros.findings import Finding, InvalidInput, Place, invalid, listing, suggestion
 from eros.flowsheet.read import read
 from eros.page.answer import status_line
+from eros.page.decomposition import with_parts
 from eros.page.drawings import Choice, NothingToDraw
 from eros.page.gather import gathered
 from eros.page.registry import FIGURES, STUDIES
 from eros.page.sections import all_findings
 from eros.page.solution import read_solution
 from eros.page.stored import Data, load
-from eros.page.subject import Stated, Subject
+from eros.page.subject import Solution, Stated, Subject
 from eros.report.results import Report, Status
 
 Stored = FilePath | Report
@@ -62,8 +63,8 @@ def write_report(
 ) -> Written:
     """Write the HTML page, or one figure if `output` ends in `.svg`. The arguments are the options of `eros report`.
 
-    `result` is one or more paths of stored results, or what the other functions return. Without any, the flowsheet
-    is optimised, and Ctrl-C reports the best design so far.
+    `result` is one or more paths of stored results, or what the other functions return. Without any, or with a
+    decomposition alone, the flowsheet is optimised, and Ctrl-C reports the best design so far.
     """
     check_search("auto", time_limit, jobs)
     figure = _figure(os.fspath(output), figure, exchanger)
@@ -79,8 +80,10 @@ def write_report(
     search: dict[str, Any] = {"seed": seed, "time_limit": time_limit, "jobs": jobs, "progress": progress}
     if figure == "tornado" and all(study.kind != "sensitivity" for study in subject.studies):
         subject = _with_sensitivity(subject, settings, search)
-    elif not results and _needs_design(stated, figure):
-        subject = _solved(stated, settings, search)
+    elif _lacks_design(subject) and _needs_design(stated, figure):
+        subject = replace(subject, solution=_solved(stated, settings, search))
+    if figure in (None, "parts"):
+        subject = with_parts(subject, is_asked_for=figure == "parts")
     status, findings = _status(subject), all_findings(subject)
     data = subject.solution.data if subject.solution else {}
     if subject.solution and subject.solution.certificate:
@@ -100,12 +103,17 @@ def write_report(
     return Written(status, os.fspath(output), findings, data)
 
 
-def _solved(stated: Stated, settings: Settings, search: dict[str, Any]) -> Subject:
+def _lacks_design(subject: Subject) -> bool:
+    """Studies are shown without one, but parts are there to be seen in the grid diagram."""
+    return not subject.solution and all(study.kind == "decompose" for study in subject.studies)
+
+
+def _solved(stated: Stated, settings: Settings, search: dict[str, Any]) -> Solution:
     found, file = optimize_source(stated.source, **search), stated.source.file
     if found.status == "infeasible" and not stated.posed.whole.decisions:
         with suppress(InvalidInput):  # the one solution shows best where it breaks a limit
             found = rated if (rated := simulate(file, settings=settings)).status == "violated" else found
-    return Subject(stated, read_solution(found.to_dict(), stated, Place(file), is_stored=False))
+    return read_solution(found.to_dict(), stated, Place(file), is_stored=False)
 
 
 def _with_sensitivity(subject: Subject, settings: Settings, search: dict[str, Any]) -> Subject:

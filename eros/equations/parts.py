@@ -69,7 +69,7 @@ def partition(structure: Structure, count: int | None, seed: int) -> list[int]:
         return balanced_parts(structure.graph, count, seed)
     except ImportError:
         message = "A given number of parts needs the package pymetis, which is not installed."
-        raise invalid("missing-package", place, message, "Run `pip install pymetis`, or leave it out.") from None
+        raise invalid("missing-extra", place, message, "Run `pip install pymetis`, or leave it out.") from None
 
 
 def structure_of(model: Model) -> Structure:

@@ -31,6 +31,7 @@ KINDS = {
         ("targets", "summary", "utilities", "pinches", "cross_pinch", "composites", "grand_composite", "findings"),
     ),
     "flash": Kind("g_rt", ("phases", "summary", "species", "findings")),
+    "decomposition": Kind("modularity", ("members", "summary", "parts", "links", "scenario_links", "findings")),
     "synthesis": Kind("designs", (*_OF_A_RESULT, "targets", "designs", "changes")),
     "result": Kind("cost", _OF_A_RESULT),
 }

@@ -13,11 +13,15 @@ _FILLS = ("#35506e", "#c9d6e4", "#fff")  # dark, light and white, so that they d
 
 
 class Bar(NamedTuple):
-    """`parts` has a length for each of the chart's kinds. They are stacked, the negative ones to the left."""
+    """`parts` has a length for each of the chart's kinds. They are stacked, the negative ones to the left.
+
+    A `fill` takes the place of the kinds' own.
+    """
 
     name: str
     parts: Sequence[float]
     label: str
+    fill: str | None = None
 
 
 def bar_chart(title: str, notes: Sequence[str], measure: Axis, kinds: Sequence[str], bars: Sequence[Bar]) -> str:
@@ -25,7 +29,7 @@ def bar_chart(title: str, notes: Sequence[str], measure: Axis, kinds: Sequence[s
     parts, x = [head], 8.0
     if len(shown := [at for at in range(len(kinds)) if any(bar.parts[at] for bar in bars)]) > 1:
         for at in shown:
-            parts += [_block(x, x + 18, top + 8, at), text(x + 24, top + 12, kinds[at])]
+            parts += [_block(x, x + 18, top + 8, _FILLS[at]), text(x + 24, top + 12, kinds[at])]
             x += text_width(kinds[at]) + 40
         top += 22
     left = min(max((text_width(bar.name) for bar in bars), default=0), _NAMES) + 18
@@ -44,13 +48,14 @@ def bar_chart(title: str, notes: Sequence[str], measure: Axis, kinds: Sequence[s
         for kind, part in enumerate(bar.parts):
             if part:
                 start, reached[part > 0] = reached[part > 0], reached[part > 0] + part
-                parts.append(_block(place(start + min(part, 0)), place(start + max(part, 0)), y, kind))
+                fill = bar.fill or _FILLS[kind]
+                parts.append(_block(place(start + min(part, 0)), place(start + max(part, 0)), y, fill))
         parts.append(name_text(plot.left - 8, y + 4, bar.name, _NAMES, text_anchor="end"))
         parts.append(text(_WIDTH - 8, y + 4, bar.label, text_anchor="end"))
     parts.append(element("path", d=through([(place(0), plot.top), (place(0), plot.bottom)]), stroke=MUTED))
     return document(title, _WIDTH, plot.bottom + 44, parts)
 
 
-def _block(left: float, right: float, middle: float, kind: int) -> str:
+def _block(left: float, right: float, middle: float, fill: str) -> str:
     size = {"width": max(right - left, 0.5), "height": 13}
-    return element("rect", "", x=left, y=middle - 6.5, **size, fill=_FILLS[kind], stroke=INK, stroke_width=0.7)
+    return element("rect", "", x=left, y=middle - 6.5, **size, fill=fill, stroke=INK, stroke_width=0.7)

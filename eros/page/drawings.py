@@ -6,8 +6,10 @@ from typing import NamedTuple
 from eros.figures.cost import cost_breakdown, cost_items
 from eros.figures.curves import composite_curves, grand_composite_curve
 from eros.figures.grid import grid_diagram
+from eros.figures.grid.content import Part
 from eros.figures.history import search_history
 from eros.figures.incidence import incidence_matrix
+from eros.figures.parts import part_colours
 from eros.figures.profile import profile as exchanger_profile
 from eros.findings import InvalidInput, Place, invalid
 from eros.page.subject import Solution, Subject
@@ -57,7 +59,12 @@ def grid(subject: Subject, choice: Choice) -> str:
     design, targets = _design(subject), subject.analyses[choice.scenario].targets
     pinches = [(pinch.hot, pinch.cold) for pinch in (targets and targets.pinches) or ()]
     case = design.data if choice.scenario is None else design.data["scenarios"][choice.scenario]
-    return grid_diagram(subject.stated.cases[choice.scenario].network, case, pinches=pinches, scenario=choice.scenario)
+    parts = []
+    if found := subject.parts:
+        colours = part_colours(found)
+        parts = [Part(part.number, colours[part.number], part.streams) for part in found.parts]
+    network = subject.stated.cases[choice.scenario].network
+    return grid_diagram(network, case, pinches=pinches, scenario=choice.scenario, parts=parts)
 
 
 def composite(subject: Subject, choice: Choice) -> str:

@@ -32,5 +32,5 @@ def gathered(stated: Stated, stored: Iterable[tuple[Data, Place]]) -> Subject:
             solution = read_solution(data, stated, place)
     for study in studies:  # a sensitivity brings the design that it is of
         if not solution and (design := getattr(study.data, "design", None)):
-            solution = read_solution(design, stated, Place(study.file))
+            solution = read_solution(design, stated, Place(str(study.file)))
     return Subject(stated, solution, tuple(studies))

@@ -7,11 +7,12 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from eros.findings import Finding, Place
-from eros.page import drawings, sensitivity, studies, study_checks
+from eros.page import decomposition, drawings, sensitivity, studies, study_checks
 from eros.page.blocks import Block, Fact
 from eros.page.drawings import Choice
 from eros.page.subject import Stated, Subject
 from eros.pinch.results import Targets
+from eros.studies.decomposition.results import Decomposition
 from eros.studies.operation_results import Flexibility, Reliability
 from eros.studies.results import Sweep
 
@@ -49,12 +50,16 @@ FIGURES = {
     "cost": Figure(drawings.cost, "design", is_by_scenario=False),
     "incidence": Figure(drawings.incidence, "flowsheet"),
     "history": Figure(drawings.history, "design", is_by_scenario=False),
+    "parts": Figure(drawings.grid, "design"),
 }
 
 # Each under the name of the command that writes it.
 STUDIES = {
     "targets": StudyKind(
         "Stored targets", "hot_utility", Targets, study_checks.check_targets, lambda _: (), studies.targets_blocks
+    ),
+    "decompose": StudyKind(
+        "Parts", "modularity", Decomposition, decomposition.check, decomposition.facts, decomposition.blocks
     ),
     "sweep": StudyKind(
         "Sweep",

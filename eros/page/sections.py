@@ -82,7 +82,7 @@ def _studies(subject: Subject) -> Iterator[Section]:
             alike = [other for other in subject.studies if other.kind == study.kind]
             title = f"{kind.title} {alike.index(study) + 1}" if len(alike) > 1 else kind.title
             doubts = [Paragraph(doubt, is_caution=True) for doubt in study.doubts]
-            yield Section(title, [Paragraph(f"From {study.file}."), *doubts, *blocks])
+            yield Section(title, [*[Paragraph(f"From {study.file}.")] * bool(study.file), *doubts, *blocks])
 
 
 def _targets(subject: Subject, scenario: str | None) -> Iterator[Block]:

@@ -14,6 +14,7 @@ from eros.pinch.design import Design
 from eros.pinch.results import CaseTargets
 from eros.procedure.posed import Posed, pose
 from eros.report.results import Result
+from eros.studies.decomposition.results import Decomposition
 
 
 class Certificate(NamedTuple):
@@ -45,10 +46,13 @@ class Solution:
 
 
 class Study(NamedTuple):
-    """`kind` is its name in the registry, and `cautions` say where it may not fit the flowsheet."""
+    """`kind` is its name in the registry, and `cautions` say where it may not fit the flowsheet.
+
+    One that was made for this report has no `file`.
+    """
 
     kind: str
-    file: str
+    file: str | None
     data: Any
     cautions: list[Finding]
 
@@ -96,6 +100,11 @@ class Subject:
     def design(self) -> Solution | None:
         """The solution, if it has numbers."""
         return self.solution if self.solution and self.solution.result.cost else None
+
+    @property
+    def parts(self) -> Decomposition | None:
+        """Those that the grid diagram shows."""
+        return next((study.data for study in self.studies if study.kind == "decompose"), None)
 
     @cached_property
     def analyses(self) -> dict[str | None, Analysis]:

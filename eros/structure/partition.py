@@ -1,14 +1,14 @@
 """Dividing a weighted graph into parts: by Louvain's method, or by METIS into a given number of them."""
 
 import random
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 _TRIES = 4  # of Louvain's method, whose result depends on the order in which it meets the nodes
 _CUTS = 8  # that METIS tries for each bisection
-_IMBALANCES = (20, 80, 250)  # in thousandths: a little more room often lets a cut fall where the graph is thin
+_IMBALANCES = (20, 80, 250, 600)  # in thousandths: a little more room often lets a cut fall where the graph is thin
 
 
 @dataclass(frozen=True)
@@ -66,8 +66,32 @@ def balanced_parts(graph: Graph, count: int, seed: int) -> list[int]:
     if not 1 <= count <= graph.anchors:
         raise ValueError(f"{graph.anchors} anchors cannot make {count} parts")
     draw, nodes = random.Random(seed), list(range(len(graph.sizes)))
-    found = [_numbered(graph, _divided(graph, nodes, count, imbalance, draw)) for imbalance in _IMBALANCES]
-    return max(found, key=lambda part_of: modularity(graph, part_of))
+    found = (_numbered(graph, _divided(graph, nodes, count, imbalance, draw)) for imbalance in _IMBALANCES)
+    return max((_refined(graph, part_of) for part_of in found), key=lambda part_of: modularity(graph, part_of))
+
+
+def _refined(graph: Graph, part_of: list[int]) -> list[int]:
+    """With single anchors moved next door while that raises the modularity. METIS is poor on a few heavy nodes."""
+    degrees = [sum(own.values()) + 2 * graph.edges.get((node, node), 0) for node, own in enumerate(graph.neighbours)]
+    part_of, total, ends, members = list(part_of), sum(degrees), Counter[int](), Counter(part_of[: graph.anchors])
+    for part, degree in zip(part_of, degrees):
+        ends[part] += degree
+    has_moved = True
+    while has_moved:
+        has_moved = False
+        for node, degree in enumerate(degrees[: graph.anchors]):
+            if members[own := part_of[node]] > 1:
+                ends[own] -= degree
+                ties = _ties(graph, node, part_of)
+                best = part_of[node] = max([own, *ties], key=lambda part: total * ties[part] - degree * ends[part])
+                ends[best] += degree
+                members[own] -= 1
+                members[best] += 1
+                has_moved |= best != own
+    groups = defaultdict(list)
+    for node, part in enumerate(part_of):
+        groups[part].append(node)
+    return _numbered(graph, groups.values())
 
 
 def _divided(graph: Graph, nodes: list[int], count: int, imbalance: int, draw: random.Random) -> list[list[int]]:
@@ -115,14 +139,23 @@ def _bisected(graph: Graph, nodes: list[int], share: float, imbalance: int, draw
 def _numbered(graph: Graph, groups: Iterable[Iterable[int]]) -> list[int]:
     """Parts are in the order of their first anchors, and those with a single anchor come last."""
     anchors = (sorted(node for node in group if node < graph.anchors) for group in groups)
-    part_of = [0] * len(graph.sizes)
+    part_of = [0] * graph.anchors
     for number, own in enumerate(sorted(filter(None, anchors), key=lambda own: (len(own) == 1, own[0]))):
         for anchor in own:
             part_of[anchor] = number
-    for node in range(graph.anchors, len(part_of)):
-        ties = Counter[int]()
-        for neighbour, weight in graph.neighbours[node].items():
-            if neighbour < graph.anchors:
-                ties[part_of[neighbour]] += weight
-        part_of[node] = max(sorted(ties), key=ties.__getitem__, default=0)
-    return part_of
+    return with_followers(graph, part_of)
+
+
+def with_followers(graph: Graph, of_anchors: Sequence[int]) -> list[int]:
+    """The part of each node, from those of the anchors."""
+    followers = (_ties(graph, node, of_anchors) for node in range(graph.anchors, len(graph.sizes)))
+    return [*of_anchors, *(max(sorted(ties), key=ties.__getitem__, default=0) for ties in followers)]
+
+
+def _ties(graph: Graph, node: int, part_of: Sequence[int]) -> Counter[int]:
+    """The weight from a node to each part, through the neighbours whose parts are known."""
+    ties = Counter[int]()
+    for neighbour, weight in graph.neighbours[node].items():
+        if neighbour < len(part_of):
+            ties[part_of[neighbour]] += weight
+    return ties

@@ -12,7 +12,7 @@ import pytest
 
 import eros
 from eros.figures.grid import grid_diagram
-from eros.figures.grid.content import Stop, content_of
+from eros.figures.grid.content import Part, Stop, content_of
 from eros.figures.grid.layout import RADIUS, lay_out
 from eros.flowsheet.cases import operating_cases
 from eros.flowsheet.read import read
@@ -67,8 +67,8 @@ def some_pinches(case, rng):
     return [(t, t - 10) for t in sorted(hot, reverse=True)]
 
 
-def layout_of(network, case, pinches=()):
-    return lay_out(content_of(network, case, pinches))
+def layout_of(network, case, pinches=(), parts=()):
+    return lay_out(content_of(network, case, pinches, parts))
 
 
 def x_of(layout, stream, stop):
@@ -303,7 +303,8 @@ def test_names_stay_text():
 
 def check_legible(browser, drawings):  # noqa: F811
     """In the font that is asked for, and in a wide one that stands in for it."""
-    svgs = [grid_diagram(network, case, pinches=pinches) for network, case, pinches in drawings]
+    drawings = [(*drawing, ())[:4] for drawing in drawings]
+    svgs = [grid_diagram(network, case, pinches=pinches, parts=parts) for network, case, pinches, parts in drawings]
     layouts = [layout_of(*drawing) for drawing in drawings]
     with showing(browser, "".join(f"<div>{svg}</div>" for svg in svgs)) as page:
         for style in ("svg {}", "svg {font-family: 'DejaVu Sans'}"):
@@ -344,3 +345,20 @@ def test_the_labels_of_large_and_odd_networks_are_clear(browser):  # noqa: F811
     rng = random.Random(0)
     cases = [generated(26), oddly_named(), *map(odd, ODD_SEEDS)]
     check_legible(browser, [(*each, pinches) for each in cases for pinches in ([], some_pinches(each[1], rng))])
+
+
+def test_any_parts_stand_together_in_their_frames_and_stay_legible(browser):  # noqa: F811
+    drawings = []
+    for seed in range(12):
+        network, case = odd(seed) if seed else generated(26)
+        rng, names = random.Random(seed), list(network.streams)
+        rng.shuffle(names)
+        count = min(3, len(names))
+        parts = [Part(98 + at, "#77aadd", names[at::count]) for at in range(count)]
+        drawings.append((network, case, some_pinches(case, rng), parts))
+        layout = layout_of(*drawings[-1])
+        check_routes(network, layout)
+        assert [part for part, _, _ in layout.blocks] == parts
+        for part, top, bottom in layout.blocks:
+            assert {stop.row for stop, (_, y) in layout.points.items() if top < y < bottom} == set(part.streams)
+    check_legible(browser, drawings)

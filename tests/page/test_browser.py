@@ -127,6 +127,9 @@ def assert_legible(page):
 def assert_a_large_diagram_can_be_read(page):
     """It opens whole, the button gives it its own size, and print gives it a sheet of A3."""
     scrolls = "figure => figure.scrollWidth > figure.clientWidth + 1"
+    width = page.eval_on_selector(".grid svg", "svg => svg.viewBox.baseVal.width")
+    page.set_viewport_size({"width": round(0.85 * width), "height": 720})
+    page.get_by_text("Enlarge").wait_for()
     assert not page.eval_on_selector(".grid figure", scrolls)
     page.get_by_text("Enlarge").click()
     assert page.eval_on_selector(".grid figure", scrolls)

@@ -1,10 +1,23 @@
 """The commands. Each imports the numerical code only when it runs."""
 
-from eros.cli.commands import certify, design, flash, operation, regress, report, sensitivity, sweep, synthesis, tables
+from eros.cli.commands import (
+    certify,
+    decompose,
+    design,
+    flash,
+    operation,
+    regress,
+    report,
+    sensitivity,
+    sweep,
+    synthesis,
+    tables,
+)
 from eros.cli.group import eros
 
 __all__ = [
     "certify",
+    "decompose",
     "design",
     "eros",
     "flash",

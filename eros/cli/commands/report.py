@@ -23,8 +23,8 @@ from eros.findings import printable
 @click.option(
     "--figure",
     metavar="NAME",
-    help="grid (the default), composite, grand-composite, profile, cost, incidence, history, or that of a study, "
-    "such as sweep, causes or tornado.",
+    help="grid (the default), parts, composite, grand-composite, profile, cost, incidence, history, or that of a "
+    "study, such as sweep, causes or tornado.",
 )
 @click.option("--exchanger", metavar="NAME", help="The exchanger of --figure profile.")
 @click.option("--scenario", metavar="NAME", help="The scenario of the figure. Default: the first.")

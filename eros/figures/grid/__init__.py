@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from eros.figures.grid.content import content_of
+from eros.figures.grid.content import Part, content_of
 from eros.figures.grid.draw import draw
 from eros.figures.grid.layout import lay_out
 from eros.flowsheet.network import Network
@@ -15,10 +15,12 @@ def grid_diagram(
     *,
     pinches: Sequence[tuple[float, float]] = (),
     scenario: str | None = None,
+    parts: Sequence[Part] = (),
 ) -> str:
     """A standalone `<svg>` element, from one operating case's network and its part of the result's JSON.
 
-    `pinches` are (hot, cold) temperatures, hottest first. The key names the `scenario`.
+    `pinches` are (hot, cold) temperatures, hottest first. The key names the `scenario`. The streams of each of
+    the `parts` stand together, on its colour.
     """
-    content = content_of(network, case, pinches)
+    content = content_of(network, case, pinches, parts)
     return draw(content, lay_out(content), scenario)

@@ -74,18 +74,33 @@ class Pinch(NamedTuple):
     cold: float
 
 
+class Part(NamedTuple):
+    """A subsystem of the network."""
+
+    number: int
+    colour: str
+    streams: Sequence[str]
+
+
 @dataclass(frozen=True)
 class Content:
-    """`rows` run from top to bottom."""
+    """`rows` run from top to bottom. `parts` has that of each row, if the network is shown in parts."""
 
     network: Network
     rows: dict[str, Row]
     units: dict[str, Unit]
     pinches: tuple[Pinch, ...]
     flow_heading: str
+    parts: dict[str, Part]
+
+    def is_link(self, unit: Unit) -> bool:
+        """Whether it joins two parts."""
+        return bool(self.parts) and len({self.parts[circle.stop.row].number for circle in unit.circles}) > 1
 
 
-def content_of(network: Network, case: Json, pinches: Sequence[tuple[float, float]]) -> Content:
+def content_of(
+    network: Network, case: Json, pinches: Sequence[tuple[float, float]], parts: Sequence[Part] = ()
+) -> Content:
     limits = _limits(network, case)
     segments: dict[str, dict[Link, Json]] = defaultdict(dict)
     for segment in case["segments"]:
@@ -95,13 +110,14 @@ def content_of(network: Network, case: Json, pinches: Sequence[tuple[float, floa
     for name, stream in (network.streams | network.absent).items():
         is_hot = _is_hot(network, name, sides[name, "hot"], sides[name, "cold"], case["streams"][name]["duty"])
         rows.append(_row(network, stream, is_hot, case, segments[name], limits))
-    rows.sort(key=lambda row: not row.is_hot)
+    part_of = {stream: part for part in parts for stream in part.streams}
+    rows.sort(key=lambda row: (part_of[row.name].number if parts else 0, not row.is_hot))
     used = Counter(side for owner, side in sides if owner in network.utilities)
     hot_rows = {row.name for row in rows if row.is_hot}
     units = {name: _unit(network, data, case, limits, used, hot_rows) for name, data in network.exchangers.items()}
     kinds = {_flow_measure(network, stream)[1] == network.units.fcp for stream in network.streams.values()}
     heading = "CP or flow" if len(kinds) > 1 else "CP" if True in kinds else "Flow"
-    return Content(network, {row.name: row for row in rows}, units, tuple(map(Pinch._make, pinches)), heading)
+    return Content(network, {row.name: row for row in rows}, units, tuple(map(Pinch._make, pinches)), heading, part_of)
 
 
 def _is_hot(network: Network, name: str, hot_sides: int, cold_sides: int, gain: float) -> bool:

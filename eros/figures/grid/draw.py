@@ -1,10 +1,11 @@
 """A laid-out grid diagram as one SVG element."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 from eros.figures.grid import marks
 from eros.figures.grid.content import Content, Row, Stop, Unit
-from eros.figures.grid.layout import MARGIN, Layout
+from eros.figures.grid.layout import EDGE, MARGIN, Layout
 from eros.figures.grid.legend import legend
 from eros.figures.grid.text import FONT_SIZE, Label
 from eros.figures.svg import COLD, HOT, MUTED, document, element, tooltip
@@ -19,16 +20,25 @@ def draw(content: Content, layout: Layout, scenario: str | None) -> str:
         labels[label.owner].append(label)
     key, bottom = legend(content, layout, scenario, layout.bottom + (26 if layout.bands else 10))
     parts = [
-        *(marks.box(4, top, layout.width - 4, end, _STRIPE) for top, end in list(layout.stripes.values())[::2]),
+        *_background(layout),
         *(marks.pinch(band.left, band.right, layout.top, layout.bottom) for band in layout.bands),
         *(_row(content, row, layout, labels[row.name]) for row in content.rows.values()),
-        *(_unit(unit, layout, labels[unit.name]) for unit in content.units.values()),
+        *(_unit(unit, layout, labels[unit.name], content.is_link(unit)) for unit in content.units.values()),
         *map(marks.text, labels[None]),
         key,
     ]
     title = f"Grid diagram: {content.network.title}".removesuffix(": ")
     look = {"role": "group", "font_size": FONT_SIZE, "text_rendering": "geometricPrecision"}
     return document(title, layout.width, bottom + MARGIN / 2, [f"\n{part}" for part in parts], **look)
+
+
+def _background(layout: Layout) -> Iterator[str]:
+    """Every other row is shaded. Parts are framed and numbered too, so they need no colour to be told apart."""
+    right = layout.width - EDGE
+    for top, end in list(layout.stripes.values())[::2]:
+        yield marks.box(EDGE, top, right, end, _STRIPE)
+    for part, top, end in layout.blocks:
+        yield element("g", marks.block(EDGE, top, right, end, layout.tab, part.colour), data_part=part.number)
 
 
 def _row(content: Content, row: Row, layout: Layout, labels: list[Label]) -> str:
@@ -51,10 +61,10 @@ def _row(content: Content, row: Row, layout: Layout, labels: list[Label]) -> str
     return element("g", tooltip(row.details) + "".join(parts), data_stream=row.name)
 
 
-def _unit(unit: Unit, layout: Layout, labels: list[Label]) -> str:
+def _unit(unit: Unit, layout: Layout, labels: list[Label], is_link: bool) -> str:
     parts = [tooltip(unit.details)]
     if unit.name in layout.links:
-        parts.append(marks.link(layout.links[unit.name], unit.is_idle))
+        parts.append(marks.link(layout.links[unit.name], unit.is_idle, is_link))
     parts += [marks.circle(layout.points[each.stop], unit.state, unit.is_idle, each.sign) for each in unit.circles]
     parts += [marks.text(label, MUTED if unit.is_idle else None) for label in labels]
     return element("g", "".join(parts), data_exchanger=unit.name, tabindex=0)

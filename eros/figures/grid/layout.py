@@ -12,14 +12,14 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from eros.figures.grid.branches import Branch, branches_of
-from eros.figures.grid.content import Content, Row, Stop, Unit
-from eros.figures.grid.levels import CAPTION, OVER, UNDER, Levels, levels_of
+from eros.figures.grid.content import Content, Part, Row, Stop, Unit
+from eros.figures.grid.levels import BETWEEN_PARTS, CAPTION, OVER, UNDER, Levels, levels_of
 from eros.figures.grid.order import Divide, Order, left_to_right
 from eros.figures.grid.text import Label, Text, degrees
 from eros.figures.svg import Pixel
 from eros.flowsheet.network import Link
 
-RADIUS, MARGIN = 9, 12
+RADIUS, MARGIN, EDGE = 9, 12, 4
 _CLEAR = 3  # on each side of a label
 _LINK, _JUNCTION, _END, _PINCH = 10, 7, 22, 8  # beside these
 _ARROW = 18
@@ -39,7 +39,8 @@ class Band(NamedTuple):
 class Layout:
     """`paths` has each row's links in the direction of flow, and `links` the line between each match's circles.
 
-    The links in `arrows` show their direction just before they turn to their mixer.
+    The links in `arrows` show their direction just before they turn to their mixer. `blocks` has the top and the
+    bottom of each part, and `tab` the width of the margin that numbers them.
     """
 
     width: float
@@ -52,6 +53,8 @@ class Layout:
     labels: list[Label]
     bands: list[Band]
     stripes: dict[str, tuple[float, float]]
+    blocks: list[tuple[Part, float, float]]
+    tab: float
 
 
 @dataclass
@@ -90,7 +93,8 @@ def lay_out(content: Content) -> Layout:
     levels = levels_of(content, branches, order)
     top, bottom = levels.y[0] - OVER - CAPTION, levels.y[-1] + UNDER + CAPTION
     shapes = _shapes(content, branches, order, levels)
-    start = 2 * MARGIN + max(Text(row.title).width for row in content.rows.values())
+    tab = max((Text(str(part.number)).width + 12 for part in content.parts.values()), default=0.0)
+    start = tab + 2 * MARGIN + max(Text(row.title).width for row in content.rows.values())
     xs, end = _positions(order, shapes, start)
     flows = [Text(content.flow_heading), *(Text(rest=row.flow) for row in content.rows.values())]
     width = end + 2 * MARGIN + max(text.width for text in flows)
@@ -100,8 +104,13 @@ def lay_out(content: Content) -> Layout:
     stripes = {}
     for (name, row), flow in zip(content.rows.items(), flows[1:]):
         first, last = (levels.y[levels.of_row[name][index]] for index in (0, -1))
-        labels += [Label(MARGIN, first + 4, "start", Text(row.title)), Label(width - MARGIN, first + 4, "end", flow)]
+        labels.append(Label(tab + MARGIN, first + 4, "start", Text(row.title)))
+        labels.append(Label(width - MARGIN, first + 4, "end", flow))
+        if content.parts:
+            labels.append(Label(EDGE + tab / 2, first + 4, "middle", Text(str(content.parts[name].number))))
         stripes[name] = first - OVER - CAPTION * row.is_hot, last + UNDER + CAPTION * (not row.is_hot)
+    if content.parts:
+        labels.append(Label(EDGE, top - 6, "start", Text("Part")))
     bands = [Band(divide, xs[divide.left], xs[divide.right]) for divide in order.divides]
     for band in bands:
         for y, text in zip((top - 6, bottom + 14), _pinch_labels(content, band.divide)):
@@ -114,7 +123,17 @@ def lay_out(content: Content) -> Layout:
     }
     arrows = {name: [_links(branch)[-1] for branch in own if _has_arrow(branch)] for name, own in branches.items()}
     links = {name: _link(unit, points, levels) for name, unit in content.units.items() if not unit.letter}
-    return Layout(width, top, bottom, points, paths, arrows, links, labels, bands, stripes)
+    blocks = _blocks(content, levels, bottom)
+    return Layout(width, top, bottom, points, paths, arrows, links, labels, bands, stripes, blocks, tab)
+
+
+def _blocks(content: Content, levels: Levels, bottom: float) -> list[tuple[Part, float, float]]:
+    starts: dict[int, tuple[Part, float]] = {}
+    for name in content.rows if content.parts else ():
+        part = content.parts[name]
+        starts.setdefault(part.number, (part, levels.y[levels.of_row[name][0]] - OVER - CAPTION))
+    ends = [*(top - BETWEEN_PARTS for _, top in list(starts.values())[1:]), bottom]
+    return [(part, top, end) for (part, top), end in zip(starts.values(), ends)]
 
 
 def _shapes(content: Content, branches: Mapping[str, list[Branch]], order: Order, levels: Levels) -> dict[Stop, _Shape]:

@@ -36,6 +36,11 @@ def _dry(point: Pixel) -> str:
     return marks.pipes([[(x - _SYMBOL / 2, y), (x + _SYMBOL / 2, y)]], MUTED, is_dry=True)
 
 
+def _between_parts(point: Pixel) -> str:
+    x, y = point
+    return marks.link([(x, y - 9), (x, y + 9)], False, joins_parts=True)
+
+
 def _match(point: Pixel) -> str:
     ends = [(0.0, -13.0), (0.0, 13.0)]
     drawn = marks.link(ends, False) + "".join(map(marks.circle, ends))
@@ -57,6 +62,7 @@ def _entries(content: Content, layout: Layout, scenario: str | None) -> Iterator
         (any(row.is_hot for row in rows), partial(_stream, direction=1), "hot stream"),
         (not all(row.is_hot for row in rows), partial(_stream, direction=-1), "cold stream"),
         ("" in letters, _match, "match"),
+        (any(map(content.is_link, units)), _between_parts, "link between parts"),
         ("H" in letters, partial(marks.circle, sign="H"), "heater"),
         ("C" in letters, partial(marks.circle, sign="C"), "cooler"),
         ("+" in signs, partial(marks.circle, sign="+"), "is heated"),

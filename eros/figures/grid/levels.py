@@ -10,6 +10,7 @@ from eros.figures.grid.order import Order
 
 # A lane needs room over its line for temperatures and under it for circles. Between two levels goes a line of text.
 OVER, UNDER, CAPTION = 15, 11, 14
+BETWEEN_PARTS = 6
 _TRACK, _GUTTER, _TOP = 7, 12, 30
 
 
@@ -31,10 +32,13 @@ def levels_of(content: Content, branches: Mapping[str, list[Branch]], order: Ord
     ranks = {stop: rank for rank, place in enumerate(order.places) for stop in place}
     bent = _bent_links(content, ranks)
     levels = Levels([], {}, {}, {}, {})
-    y, was_hot = float(_TOP), None
+    y, was_hot, part = float(_TOP), None, content.parts.get(next(iter(content.rows)))
     for name, row in content.rows.items():
-        y += _GUTTER * (was_hot is True and not row.is_hot)
-        first, was_hot = len(levels.y), row.is_hot
+        if content.parts.get(name) is part:
+            y += _GUTTER * (was_hot is True and not row.is_hot)
+        else:
+            y += CAPTION + BETWEEN_PARTS
+        first, was_hot, part = len(levels.y), row.is_hot, content.parts.get(name)
         taken: list[tuple[int, int, int]] = []
         for branch in branches[name]:
             lane = last = first + _stack(taken, (ranks[stop] for stop in _extent(branch)))
@@ -70,12 +74,14 @@ def _stack(taken: list[tuple[int, int, int]], ranks: Iterable[int]) -> int:
 def _bent_links(content: Content, ranks: Mapping[Stop, int]) -> dict[str, dict[str, list[int]]]:
     """The ranks between which each link runs sideways, by the row under which it does so."""
     names, found = list(content.rows), defaultdict[str, dict[str, list[int]]](dict)
-    hot = [name for name, row in content.rows.items() if row.is_hot]
+    group = {name: content.parts[name].number if content.parts else 0 for name in names}
+    last_hot = {group[name]: name for name, row in content.rows.items() if row.is_hot}
     for name, unit in content.units.items():
         span = sorted({ranks[circle.stop] for circle in unit.circles})
         if len(span) > 1:
             upper, lower = sorted((circle.stop.row for circle in unit.circles), key=names.index)
-            found[hot[-1] if content.rows[upper].is_hot != content.rows[lower].is_hot else upper][name] = span
+            is_usual = content.rows[upper].is_hot and not content.rows[lower].is_hot and group[upper] == group[lower]
+            found[last_hot[group[upper]] if is_usual else upper][name] = span
     return found
 
 

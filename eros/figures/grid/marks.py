@@ -45,8 +45,9 @@ def dot(point: Pixel, colour: str, name: str) -> str:
     return element("circle", tooltip(name), cx=point[0], cy=point[1], r=3, fill=colour)
 
 
-def link(points: Sequence[Pixel], is_idle: bool) -> str:
-    return _line(_course(points), MUTED, 1, _IDLE) if is_idle else _line(_course(points), INK, 1.3)
+def link(points: Sequence[Pixel], is_idle: bool, joins_parts: bool = False) -> str:
+    colour, width, dashes = (MUTED, 1, _IDLE) if is_idle else (INK, 1.3, None)
+    return _line(_course(points), colour, 3.5 if joins_parts else width, dashes)
 
 
 def circle(point: Pixel, state: str = "new", is_idle: bool = False, sign: str = "") -> str:
@@ -63,6 +64,13 @@ def circle(point: Pixel, state: str = "new", is_idle: bool = False, sign: str = 
 
 def box(left: float, top: float, right: float, bottom: float, fill: str, opacity: str | None = None) -> str:
     return element("rect", x=left, y=top, width=right - left, height=bottom - top, fill=fill, fill_opacity=opacity)
+
+
+def block(left: float, top: float, right: float, bottom: float, tab: float, colour: str) -> str:
+    """The ground of a part: a tint in a frame, with the full colour in the margin."""
+    frame = through([(left, top), (right, top), (right, bottom), (left, bottom)]) + "z"
+    ground = box(left, top, right, bottom, colour, "0.13") + box(left, top, left + tab, bottom, colour)
+    return ground + _line(frame, MUTED, 0.7)
 
 
 def pinch(left: float, right: float, top: float, bottom: float) -> str:
