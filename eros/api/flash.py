@@ -14,12 +14,10 @@ from eros.equilibrium.results import Flash, named_phases
 from eros.findings import Finding, Place, error, invalid
 from eros.solve.effort import Effort
 from eros.thermo.gibbs import Equilibrium, equilibrate
-from eros.thermo.gibbs.proof import Stability, certified
+from eros.thermo.gibbs.proof import FEW_SPECIES, Stability, certified
 from eros.thermo.gibbs.verify import faults
 
-# With few species in the liquid a proof costs next to nothing, so it guards every answer. Its limit is one of work,
-# not of time, to keep the answer the same on any machine.
-_FEW_SPECIES = 5
+# The start of a proof guards every answer. Its limit is one of work, to keep the answer the same on any machine.
 _UNASKED_BATCHES = 60
 
 
@@ -47,12 +45,13 @@ def flash(
         return effort.should_stop()
 
     found, stability = equilibrate(system, feed), None
-    in_liquid = np.isfinite(system.standard("liquid", len(feed)) + found.potentials).sum()
+    in_liquid = np.isfinite(found.potentials - system.standard("liquid", len(feed))).sum()
     if found.converged and certify:
         with stopping_on_interrupt(effort):
             found, stability = certified(system, feed, found, should_stop)
-    elif found.converged and in_liquid <= _FEW_SPECIES:
-        found, stability = certified(system, feed, found, lambda _: next(batches) >= _UNASKED_BATCHES)
+    elif found.converged:
+        allowed = _UNASKED_BATCHES if in_liquid <= FEW_SPECIES else 0
+        found, stability = certified(system, feed, found, lambda _: next(batches) >= allowed)
     result = _result(posed, found, stability)
     result = replace(result, stats={"cells": stability.cells if stability else 0, "seconds": round(effort.seconds, 3)})
     if not (certify and stability and result.status == "solved"):
@@ -69,7 +68,7 @@ def flash(
 
 def _result(problem: Problem, found: Equilibrium, stability: Stability | None) -> Flash:
     feed = dict(zip(problem.species, problem.feed.tolist()))
-    result = Flash("failed", problem.units.name, problem.title, problem.temperature, problem.pressure, feed)
+    result = Flash("failed", "SI-K", problem.title, problem.temperature, problem.pressure, feed)
     if not found.converged or (stability and stability.verdict == "unstable"):
         causes = faults(problem.system, problem.feed, found) or ["a further liquid may form"]
         message = f"No equilibrium was found: in the last trial, {causes[0]}."

@@ -22,12 +22,13 @@ def atoms_of(typed: str) -> Atoms:
     shown = f"is `{typed[:40]}`"
     if len(typed) > MAX_LENGTH:
         raise Mistake(f"is longer than {MAX_LENGTH} characters", _FIX)
-    text = re.sub(_STATE, "", re.sub(r"\s", "", unicodedata.normalize("NFKC", typed)))
+    text = re.sub(_STATE, "", re.sub(r"\s", "", unicodedata.normalize("NFKC", re.sub("(?<=[0-9])½", ".5", typed))))
     if re.search("[-+−]$", text):
         raise Mistake(f"{shown}, an ion, and only neutral species are modelled", "Give the salt as one species.")
+    text = re.sub("[•⋅∙*]", "·", re.sub("(?<=[A-Za-z0-9)])[-=≡](?=[A-Z(])", "", text))  # bonds say nothing here
     atoms: Atoms = {}
-    for part in re.split("[·•⋅∙*]", _dots_resolved(re.sub("(?<=[A-Za-z0-9)])[-=≡](?=[A-Z(])", "", text), shown)):
-        times = re.findall(f"^{_COUNT}", part)[0]
+    for part in _dots_resolved(text, shown).split("·"):
+        times = re.findall(f"^[0-9][/⁄][0-9]|^{_COUNT}", part)[0]
         _add(atoms, _group(part[len(times) :], shown), _count(times, shown))
     return atoms
 
@@ -67,9 +68,9 @@ def _group(text: str, shown: str) -> Atoms:
 
 
 def _count(text: str, shown: str) -> Fraction:
-    if re.match(r"0(?!\.0*[1-9])", text):
+    if re.search(r"^0(?!\.0*[1-9])|[/⁄]0", text):
         raise Mistake(f"{shown}, which has the count `{text}`", "If oxygen is meant, type the letter O, not a zero.")
-    return Fraction(text or 1)
+    return Fraction(text.replace("⁄", "/") or 1)
 
 
 def _add(atoms: Atoms, more: Atoms, times: Fraction) -> None:

@@ -21,7 +21,7 @@ from eros.thermo.gibbs import Array, Nrtl, System
 MAX_SPECIES = 200
 MAX_IN_NRTL = 50
 MAX_EXPONENT = 50.0  # of |α τ|
-_ATMOSPHERE = 101325.0  # Pa
+_ATMOSPHERE = 1.01325  # bar
 _LAYOUT = "It needs `feed:` and one of `liquid:`, `gas:` and `solids:`."
 
 _Value = TypeVar("_Value")
@@ -30,11 +30,10 @@ _Path = tuple[str | int, ...]
 
 @dataclass(frozen=True)
 class Problem:
-    """The temperature and the pressure are in `units`."""
+    """The temperature is in K, and the pressure in bar."""
 
     file: str
     title: str
-    units: Units
     temperature: float | None
     pressure: float | None
     species: list[str]
@@ -106,7 +105,7 @@ def read(path: str | os.PathLike[str], settings: Mapping[str, object]) -> Proble
         )
     formulas = file.by_species(("formulas",), values.formula)
     species = list(feed | formulas)
-    system = _system(file, species, len(feed), formulas, pressure and pressure * units.pascals)
+    system = _system(file, species, len(feed), formulas, pressure)
     _check_homes(file, system, species, feed)
     if is_guessed and (odd := next((word for word in (title, *species) if not word.isascii()), None)):
         message = f"The file is not UTF-8, so it was read as Windows-1252, which gives `{odd[:60]}`."
@@ -115,7 +114,7 @@ def read(path: str | os.PathLike[str], settings: Mapping[str, object]) -> Proble
         message = "The temperature changes no result: `tau` and `g_rt` are used as they stand."
         file.warn("unused", ("temperature",), message, "Give their values at the new temperature too.")
     moles = np.array([feed.get(one, 0.0) for one in species])
-    return Problem(name, title, units, temperature, pressure, species, moles, system, file.warnings)
+    return Problem(name, title, temperature, pressure, species, moles, system, file.warnings)
 
 
 def _tree(text: str, name: str) -> Table:
@@ -151,13 +150,13 @@ def _condition(file: _File, kind: str, units: Units) -> float | None:
         return None
     value = file.value((kind,), lambda typed: values.absolute(typed, kind, units))
     if values.is_bare(file.tree[kind]) and not file.has("units"):
-        message = f"The {kind} has no unit, so it is read as {value:g} {getattr(units, kind)}."
+        message = f"The {kind} has no unit, so it is read as {file.tree[kind][:40]} {getattr(units, kind)}."
         file.warn("no-unit", (kind,), message, "Write its unit, as in `298 K` or `1 atm`.")
     return value
 
 
 def _system(
-    file: _File, species: list[str], fed: int, formulas: dict[str, dict[str, float]], pascals: float | None
+    file: _File, species: list[str], fed: int, formulas: dict[str, dict[str, float]], pressure: float | None
 ) -> System:
     """The first `fed` species are those that the feed names; the others only have a formula."""
     if len(species) > MAX_SPECIES:
@@ -165,10 +164,10 @@ def _system(
     liquid, gas, solids = (_energies(file, section, species) for section in ("liquid", "gas", "solids"))
     if not (gas or solids or file.has("liquid")):
         raise file.refusal("missing-key", (), "The file describes no phase.", _LAYOUT)
-    if gas and pascals is None:
+    if gas and pressure is None:
         raise file.refusal("missing-key", ("gas",), "A gas needs a `pressure`.", "Add one, as in `pressure: 1 atm`.")
     gas_g, solid_g = (np.array([given.get(name, inf) for name in species]) for given in (gas, solids))
-    gas_g += log((pascals or _ATMOSPHERE) / _ATMOSPHERE)
+    gas_g += log((pressure or _ATMOSPHERE) / _ATMOSPHERE)
     elements = _elements(file, species, formulas) if formulas else None
     if not file.has("liquid"):
         return System(None, None, gas_g, solid_g, elements)

@@ -73,12 +73,11 @@ def is_bare(typed: object) -> bool:
 
 
 def absolute(typed: object, kind: str, units: Units) -> float:
-    """A temperature or a pressure, in the file's units."""
-    parts = split_unit(typed) if isinstance(typed, str) else None
-    if parts and parts[1]:
-        value = convert(numbers.number(repr(parts[0])), parts[1], kind, units.name)
+    """A temperature in K, or a pressure in bar. A bare number is in `units`."""
+    if isinstance(typed, str) and (parts := split_unit(typed)) and parts[1]:
+        value, unit = numbers.number(repr(parts[0])), parts[1]
     else:
-        value = numbers.number(typed)
-    if value <= (units.absolute_zero if kind == "temperature" else 0):
+        value, unit = numbers.number(typed), getattr(units, kind)
+    if (value := convert(value, unit, kind, "SI-K")) <= 0:
         raise Mistake(f"is {typed}, which is not above absolute zero", f"Correct it, in {KINDS[kind].examples}.")
     return value

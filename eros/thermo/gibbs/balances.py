@@ -98,6 +98,8 @@ def _forming(elements: Array, available: Mask) -> Array:
         columns = np.flatnonzero(row).astype(np.int32)
         solver.addRow(0.0, 0.0, len(columns), columns, row[columns])
     solver.run()
+    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:  # or species would be left out unnoticed
+        raise ArithmeticError("The species that the feed can form could not be found.")
     change: Array = np.reshape(solver.getSolution().col_value, (2, count)).sum(axis=0)
     change[~available & (change < 0.5)] = 0.0
     return change

@@ -31,6 +31,10 @@ class Nrtl:
     def weighted_tau(self) -> Array:
         return self.weights * self.tau
 
+    @property
+    def is_ideal(self) -> bool:
+        return not self.tau.any()
+
     def among(self, species: Indices) -> "Nrtl":
         block = np.ix_(species, species)
         return Nrtl(self.tau[block], np.broadcast_to(self.alpha, self.tau.shape)[block])

@@ -9,7 +9,9 @@ import numpy as np
 from eros.thermo.gibbs.enclosure import enclose
 from eros.thermo.gibbs.equilibrium import equilibrate
 from eros.thermo.gibbs.model import Array, Equilibrium, Indices, Nrtl, System
+from eros.thermo.gibbs.stability import lowest_from_scattered
 
+FEW_SPECIES = 5  # in a liquid: with no more, a proof costs next to nothing
 _TOLERANCE = 1e-8
 _BATCH = 100_000  # numbers in the largest array of one batch of cells
 _MAX_RESTARTS = 20
@@ -52,10 +54,8 @@ def prove(system: System, potentials: Array, watch: Watch) -> Stability:
     tolerance, rounding = _TOLERANCE * max(1.0, size / 1000), 1e-14 * (len(live) + size)
     bound = -float(max(np.logaddexp.reduce(gas), solid.max()))
     cells, below, held = 0, None, np.isfinite(liquid)
-    if system.liquid is not None and held.sum() == 1:
-        bound = min(bound, -float(liquid.max()))
-    elif system.liquid is not None and held.any():
-        least, cells, lower = _bisect(system.liquid.among(live[held]), liquid[held], rounding - tolerance, watch)
+    if system.liquid is not None and held.any():
+        least, cells, lower = _bound(system.liquid.among(live[held]), liquid[held], rounding - tolerance, watch)
         bound = min(bound, least)
         if lower is not None:
             below = np.zeros(len(potentials))
@@ -65,8 +65,20 @@ def prove(system: System, potentials: Array, watch: Watch) -> Stability:
     return Stability("open" if below is None else "unstable", bound, tolerance, cells, below)
 
 
-def _bisect(liquid: Nrtl, plane: Array, enough: float, watch: Watch) -> tuple[float, int, Array | None]:
+def _bound(liquid: Nrtl, plane: Array, enough: float, watch: Watch) -> tuple[float, int, Array | None]:
     """A bound on the distance over all compositions, the cells that it took, and a composition below the plane."""
+    if liquid.is_ideal:
+        least = -float(np.logaddexp.reduce(plane))
+        return least, 0, np.exp(plane + least) if least < enough else None
+    if len(plane) > FEW_SPECIES:  # halving would be slow to meet a liquid that was missed
+        with np.errstate(all="ignore"):
+            distance, log_x = lowest_from_scattered(liquid, plane)
+        if distance < enough / 2:
+            return -np.inf, 0, np.exp(log_x)
+    return _bisect(liquid, plane, enough, watch)
+
+
+def _bisect(liquid: Nrtl, plane: Array, enough: float, watch: Watch) -> tuple[float, int, Array | None]:
     count = len(plane)
     batch = max(2 * _BATCH // (count * count * (count - 1)), 1)
     # Each entry has cells, the bounds that they inherit, and their volumes. Depth first keeps the stack small.

@@ -13,6 +13,7 @@ import numpy as np
 from eros.thermo.gibbs.model import Array, Indices, Nrtl, log_sum
 
 _SAMPLES = 400  # about how many compositions are looked at to choose the starts
+_SCATTERED = 100  # random starts, for each of three degrees of mixing
 _MAX_STEPS = 80
 _CLEAR = -1e-3  # a distance at which the search need not be finished
 _NUDGES = np.array([-1.0, -0.3, -0.08, 0.08, 0.3, 1.0])
@@ -20,8 +21,18 @@ _NUDGES = np.array([-1.0, -0.3, -0.08, 0.08, 0.3, 1.0])
 
 def lowest_liquid(liquid: Nrtl, plane: Array, known: Array, hints: Array | None = None) -> tuple[float, Array]:
     """The least distance found and its ln x. `known` has the ln x of the liquids present, and `hints` more starts."""
+    if liquid.is_ideal or len(plane) == 1:
+        total = log_sum(plane)
+        return -float(total[0]), plane - total
     starts = _starts(liquid, plane, known)
     return descend(liquid, plane, starts if hints is None else np.vstack([starts, hints]), known)
+
+
+def lowest_from_scattered(liquid: Nrtl, plane: Array) -> tuple[float, Array]:
+    """The same from seeded random starts: slower, but it finds valleys that a sample of many species hides."""
+    draw, count = np.random.default_rng(1), len(plane)
+    x = np.vstack([draw.dirichlet(np.full(count, spread / count), _SCATTERED) for spread in (1, 3, 10)])
+    return descend(liquid, plane, np.log(x + 1e-12), np.empty((0, count)))
 
 
 def _starts(liquid: Nrtl, plane: Array, known: Array) -> Array:
@@ -52,12 +63,16 @@ def _samples(count: int) -> tuple[Array, Array, Indices | None]:
     neighbours = None
     if count <= 5:
         steps = max(steps for steps in range(1, 61) if comb(steps + count - 1, count - 1) <= _SAMPLES)
-        cuts = combinations(range(steps + count - 1), count - 1)
-        points = sorted((np.diff([-1, *cut, steps + count - 1]) - 1 for cut in cuts), key=lambda point: -point.max())
-        places = {tuple(point): place for place, point in enumerate(points)}
-        moves = [a - b for a in np.eye(count, dtype=int) for b in np.eye(count, dtype=int)]
-        neighbours = np.array([[places.get(tuple(p + move), i) for move in moves] for i, p in enumerate(points)])
-        amounts = (np.array(points) / steps) ** 1.5  # closer together near the edges, where γ changes fastest
+        cuts = np.array(list(combinations(range(steps + count - 1), count - 1)))
+        points = np.diff(cuts, prepend=-1, append=steps + count - 1) - 1
+        points = points[np.argsort(-points.max(axis=1), kind="stable")]
+        digits = (steps + 2) ** np.arange(count)
+        codes = points @ digits
+        moved = codes[:, None] + (digits[:, None] - digits).ravel()  # one step from one species to another
+        order = np.argsort(codes)
+        nearest = order[np.searchsorted(codes[order], moved).clip(max=len(codes) - 1)]
+        neighbours = np.where(codes[nearest] == moved, nearest, np.arange(len(codes))[:, None])
+        amounts = (points / steps) ** 1.5  # closer together near the edges, where γ changes fastest
     else:
         pure = np.eye(count)
         pairs = [a + ratio * b for a, b in combinations(pure, 2) for ratio in (0.25, 1.0, 4.0)]
