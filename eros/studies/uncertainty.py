@@ -21,6 +21,7 @@ BLOCK = 2500  # samples that are drawn together
 _IN_SERVICE = ("streams", "utilities", "exchangers")
 _NO_INPUTS = ("eros", "shells", "scenarios", "uncertainty", "synthesis")
 _SIGNED = ("t_in", "t_out", "hot_in", "hot_out", "cold_in", "cold_out", "bubble", "dew", "price", "flow_price")
+_SIGNED_OF_MIXTURE = ("a12", "a21", "b12", "b21", "c", "boiling_point", "melting_point")
 _POSITIVE = ("cp", "cp_liquid", "cp_vapor", "latent", "pressure", "u", "htc", *PHASES, "hours_per_year")
 _SHARES = ("fractions", "vapor_in", "vapor_out", "min_ft")
 _ENDS = {"min": "low", "max": "high"}
@@ -128,6 +129,13 @@ def _parameter(source: Source, path: str, entry: UncertaintyEntry, place: Place)
     is_feed = stream is not None and key in ("flow", "fcp", "duty") and keys[-1] != "min"
     must_be_positive = is_feed or key in _POSITIVE
     least, most = -inf if key in _SIGNED or must_be_positive else 0.0, 1.0 if key in _SHARES else inf
+    if stream and stream.mixture and keys[2:4] == ("mixture", "components"):
+        if "rest" not in stream.mixture.components.values():
+            fix = "Write `rest` for the fraction of the component that makes up for it."
+            raise invalid("bad-value", place, f"{path} cannot vary alone, since the fractions add up to 1.", fix)
+        least, most = 0.0, 1.0
+    elif keys[2:3] == ("mixture",) and key in _SIGNED_OF_MIXTURE:
+        least = -inf
     minus, plus = entry.minus or 0.0, entry.plus or 0.0
     return Parameter(path, place, keys, nominal, minus, plus, entry.sd, least, most, must_be_positive)
 

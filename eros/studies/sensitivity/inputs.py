@@ -13,7 +13,7 @@ from eros.flowsheet.paths import SECTIONS, label, locate, no_such_path, node_at
 from eros.flowsheet.quantities import convert
 from eros.flowsheet.read import Source, changed
 from eros.flowsheet.resolve import EXCHANGER_KEYS
-from eros.flowsheet.schema import CostEntry, Entry, Range
+from eros.flowsheet.schema import CostEntry, Entry, MixtureEntry, Range
 from eros.flowsheet.units import UNIT_SYSTEMS
 from eros.report.results import Result
 
@@ -83,6 +83,8 @@ def _stated(node: object, above: Keys = ()) -> Iterator[Keys]:
     if _number(node) is not None:
         yield above
     for key, child in _children(node).items():
+        if isinstance(node, MixtureEntry) and key != "pressure":
+            continue  # each would take new curves, so they are varied only when named
         if not isinstance(node, Entry) or key in node.model_fields_set:
             yield from _stated(child, (*above, key))
 
@@ -138,6 +140,11 @@ class Inputs:
         is_share = kind == "fraction" and keys[-1] not in ("factor", "exponent")
         least, most = -inf if kind in _SIGNED else 0.0, 1.0 if is_share else inf
         least = UNIT_SYSTEMS[source.sheet.units].absolute_zero if kind == "temperature" else least
+        if keys[2:3] == ("mixture",) and keys[3] != "components" and kind == "fraction" and keys[-1] != "alpha":
+            least, most = -inf, inf  # a constant of a correlation, or a molar mass
+        elif keys[2:4] == ("mixture", "components"):
+            most = value + sum(_other_fractions(source, keys).values())
+            most = 1.0 if "rest" in _components(source, keys).values() else most
         is_stated = scenario is None and keys in self.ranges
         minus, plus = self.ranges[keys] if is_stated else (change, change)
         size = _SIZES[kind] if kind in _TYPICAL else abs(value) or self._size(kind)
@@ -229,7 +236,7 @@ class Inputs:
         return found or {1 / sum(1 / (side.owner.curve.films[0] or 1.0) for side in (data.hot, data.cold))}
 
     def _with_followers(self, source: Source, one: Input, place: Place) -> Input:
-        """A weight cannot change alone, nor can one end of a stream that keeps its temperature."""
+        """A weight or a fraction cannot change alone, nor can one end of a stream that keeps its temperature."""
         keys = one.keys
         if keys[0] == "scenarios":
             others = {name: case.weight for name, case in self.cases.items() if name != keys[1]}
@@ -242,11 +249,29 @@ class Inputs:
             return replace(
                 one, followers=followers, note="The other scenarios give way, in proportion to their weights."
             )
+        if keys[2:4] == ("mixture", "components") and "rest" not in _components(source, keys).values():
+            rest = _other_fractions(source, keys)
+            if not (total := sum(rest.values())):
+                raise invalid("bad-value", place, f"{one.path} is the whole mixture.", "Name another input.")
+            followers = tuple(
+                (label((*keys[:4], name)), share / total * one.most, -share / total) for name, share in rest.items()
+            )
+            return replace(one, followers=followers, note="The other components give way, in proportion.")
         stream = source.sheet.streams.get(keys[1]) if keys[0] == "streams" else None
         if stream and stream.duty and keys[2] in ("t_in", "t_out") and stream.t_in == stream.t_out:
             other = f"{keys[1]}.{'t_out' if keys[2] == 't_in' else 't_in'}"
             return replace(one, followers=((other, 0.0, 1.0),), note=f"{other} moves with it.")
         return one
+
+
+def _components(source: Source, keys: Keys) -> dict[str, float | str]:
+    mixture = source.sheet.streams[keys[1]].mixture
+    return mixture.components if mixture else {}
+
+
+def _other_fractions(source: Source, keys: Keys) -> dict[str, float]:
+    given = _components(source, keys).items()
+    return {name: share for name, share in given if name != keys[4] and isinstance(share, float)}
 
 
 def _typed(source: Source, keys: Keys, value: float) -> tuple[float, str] | None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from eros.findings import listing
 from eros.thermo.isobar import Caveat
 from eros.thermo.mixtures.model import LIGHT, Model, Point
-from eros.thermo.mixtures.pairs import ideal_pairs
+from eros.thermo.mixtures.pairs import doubtful_pairs, ideal_pairs
 
 _MOST_PRESSURE = 10e5  # Pa
 _LEAST_COMPRESSIBILITY = 0.9
@@ -20,6 +20,7 @@ def caveats_of(model: Model, points: Sequence[Point]) -> Iterator[Caveat]:
         missing = [(i, j) for i, j in model.interactions.missing if not (insoluble[i] or insoluble[j])]
         pairs = [(components[i], components[j]) for i, j in missing]
         yield from ideal_pairs([(one, other) for one, other in pairs if one.typed != other.typed])  # air's are ideal
+        yield from doubtful_pairs([(components[i], components[j]) for i, j in model.interactions.listed])
         yield from _light_gases(model)
     if split := [point.temperature for point in points if len(point.liquids) > 1]:
         message = f"has more than one liquid between {split[0]:.1f} K and {split[-1]:.1f} K"

@@ -13,7 +13,7 @@ from eros.thermo.mixtures.recipe import Recipe
 if TYPE_CHECKING:
     from eros.thermo.mixtures.model import Model, Point
 
-_VERSION = 2  # of the model and its messages, and so of what the cache holds
+_VERSION = 3  # of the model and its messages, and so of what the cache holds
 _LIBRARIES = ("chemicals", "thermo")
 _LOWEST, _HIGHEST = 1.0, 300e5  # Pa
 

@@ -13,18 +13,21 @@ from eros.thermo.mixtures.components import GAS_CONSTANT, Component
 from eros.thermo.mixtures.correlations import Array
 from eros.thermo.mixtures.names import WATER, elements
 from eros.thermo.mixtures.recipe import Pair, Recipe
+from eros.thermo.mixtures.second_opinion import mixing
 
 _TABLE = "ChemSep NRTL"
+_NOT_IDEAL, _AT_ODDS, _HARDLY_MIXES = 0.07, 0.15, -0.05  # of a `Mixing`
 _HALOGENS = {"F", "Cl", "Br", "I"}
 
 
 @dataclass(frozen=True)
 class Interactions:
-    """τ[i, j] = a[i, j] + b[i, j] / T. `missing` numbers the pairs that are ideal for want of parameters."""
+    """τ[i, j] = a[i, j] + b[i, j] / T. `listed` numbers the library's pairs, and `missing` those that have none."""
 
     a: Array
     b: Array
     alpha: Array
+    listed: tuple[tuple[int, int], ...]
     missing: tuple[tuple[int, int], ...]
 
     def tau(self, temperature: float) -> Array:
@@ -42,7 +45,7 @@ class Interactions:
 
 def interactions_of(recipe: Recipe, components: Sequence[Component]) -> Interactions:
     size = len(components)
-    a, b, alpha, missing = np.zeros((size, size)), np.zeros((size, size)), np.zeros((size, size)), []
+    (a, b, alpha), listed, missing = np.zeros((3, size, size)), [], []
     own = {(first, second): pair for first, second, pair in recipe.pairs}
     for i, j in combinations(range(size), 2):
         if (components[j].typed, components[i].typed) in own:
@@ -52,9 +55,10 @@ def interactions_of(recipe: Recipe, components: Sequence[Component]) -> Interact
         if pair is None:
             missing.append((i, j))
         else:
+            listed += [(i, j)] * ((first.typed, second.typed) not in own)
             a[i, j], a[j, i], b[i, j], b[j, i] = pair.a12, pair.a21, pair.b12, pair.b21
             alpha[i, j] = alpha[j, i] = pair.alpha
-    return Interactions(a, b, alpha, tuple(missing))
+    return Interactions(a, b, alpha, tuple(listed), tuple(missing))
 
 
 def _listed(first: str, second: str) -> Pair | None:
@@ -73,22 +77,41 @@ def ideal_pairs(pairs: Sequence[tuple[Component, Component]]) -> Iterator[Caveat
     give = "Give their NRTL parameters under `pairs`"
     texts = {
         "immiscible": ("They hardly mix, so this curve is wrong wherever there is liquid", "`{}: immiscible`"),
-        "unlike": ("They are unlike, so boiling points may be 10 K or more out, and an azeotrope missed", ""),
+        "unlike": ("They are not: boiling points may be many degrees out, and an azeotrope missed", ""),
         "alike": ("That is close only for molecules that are alike", "`{}: ideal` to accept this"),
     }
+    kinds = [_kind(*pair) for pair in pairs]
     for kind, (harm, other) in texts.items():
-        if names := [f"{one.typed}/{two.typed}" for one, two in pairs if _kind(one, two) == kind]:
-            shown = [f"{one.chemical.name}/{two.chemical.name}" for one, two in pairs if _kind(one, two) == kind]
-            message = f"has no NRTL parameters for {listing(shown)}, and treats them as an ideal solution. {harm}"
-            fix = f"{give}, or write {other.format(names[0])}." if other else f"{give}."
+        if chosen := [pair for pair, its_kind in zip(pairs, kinds) if its_kind == kind]:
+            message = f"has no NRTL parameters for {_named(chosen)}, and treats them as ideal. {harm}"
+            example = other.format("/".join(one.typed for one in chosen[0]))
+            fix = f"{give}, or write {example}." if other else f"{give}."
             yield Caveat("ideal-pair" if kind == "alike" else "nonideal-pair", message, fix)
 
 
+def doubtful_pairs(pairs: Sequence[tuple[Component, Component]]) -> Iterator[Caveat]:
+    """Of the library's pairs: a few were fitted to a narrow range, or are filed under the wrong chemical."""
+    opinions = (mixing(one, other, _listed(one.chemical.cas, other.chemical.cas) or Pair()) for one, other in pairs)
+    if chosen := [pair for pair, one in zip(pairs, opinions) if one and abs(one.nrtl - one.unifac) > _AT_ODDS]:
+        message = f"has {_named(chosen)}, whose NRTL parameters in the library are at odds with UNIFAC, by 4 K or more"
+        yield Caveat(
+            "doubtful-pair", message, "Check the boiling range against measurements, or give your own `pairs`."
+        )
+
+
+def _named(pairs: Sequence[tuple[Component, Component]]) -> str:
+    return listing(f"{one.chemical.name}/{other.chemical.name}" for one, other in pairs)
+
+
 def _kind(first: Component, second: Component) -> str:
-    kinds = {_family(first), _family(second)}
-    if kinds == {"water", "oily"}:
+    families = {_family(first), _family(second)}
+    if families == {"water", "oily"}:
         return "immiscible"
-    return "unlike" if "water" in kinds or kinds == {"oily", "polar"} else "alike"
+    if not (opinion := mixing(first, second, Pair())):
+        return "unlike" if "water" in families or families == {"oily", "polar"} else "alike"
+    if opinion.unifac > _HARDLY_MIXES:
+        return "immiscible"
+    return "unlike" if abs(opinion.nrtl - opinion.unifac) > _NOT_IDEAL else "alike"
 
 
 def _family(component: Component) -> str:
