@@ -22,7 +22,7 @@ def survey(model: Model) -> list[Point]:
 
     Above its critical pressure, a mixture has a liquid range and a gas range. The one nearer 320 K is taken.
     """
-    points = _cooled(model)
+    points = _halved(model, _cooled(model))  # a liquid past its critical point may show only beside a boundary
     runs = [list(run) for holds, run in groupby(range(len(points)), lambda n: _holds(points[n])) if holds]
     if not runs:
         return []
@@ -34,7 +34,11 @@ def survey(model: Model) -> list[Point]:
         kept.insert(0, _edge(model, kept[0], points[run[0] - 1]))
     if run[-1] < len(points) - 1:
         kept.append(_edge(model, kept[-1], points[run[-1] + 1]))
-    return [kept[0], *(point for low, high in pairwise(kept) if low is not high for point in _up(model, low, high))]
+    return _halved(model, kept)
+
+
+def _halved(model: Model, points: Sequence[Point]) -> list[Point]:
+    return [points[0], *(point for low, high in pairwise(points) if low is not high for point in _up(model, low, high))]
 
 
 def _holds(point: Point) -> bool:
@@ -62,7 +66,7 @@ def _edge(model: Model, inside: Point, outside: Point) -> Point:
 
 def _up(model: Model, low: Point, high: Point) -> Iterator[Point]:
     """The points after `low`, up to `high`, halving wherever two differ."""
-    if high.temperature - low.temperature <= _SHARP or not _differ(low, high):
+    if high.temperature - low.temperature <= _SHARP or not (_holds(low) and _holds(high) and _differ(low, high)):
         yield high
         return
     middle = model.point((low.temperature + high.temperature) / 2, low)

@@ -27,7 +27,7 @@ def mixing(first: Component, second: Component, pair: Pair) -> Mixing | None:
     from thermo import unifac
 
     numbers = first.chemical.cas, second.chemical.cas
-    groups = [unifac.UNIFAC_group_assignment_DDBST(cas, "MODIFIED_UNIFAC") if cas else {} for cas in numbers]
+    groups = [unifac.UNIFAC_group_assignment_DDBST(cas, "MODIFIED_UNIFAC") if cas else () for cas in numbers]
     if not all(groups) or not all(group in unifac.DOUFSG for one in groups for group in one):
         return None
     mains, table = {unifac.DOUFSG[group].main_group_id for one in groups for group in one}, unifac.DOUFIP2016
