@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-_TRIES = 4  # of Louvain's method, whose result depends on the order in which it meets the nodes
+_NODES_TRIED = 2000  # in all the 4 to 16 runs of Louvain's method, whose result depends on the order of the nodes
 _CUTS = 8  # that METIS tries for each bisection
 _IMBALANCES = (20, 80, 250, 600)  # in thousandths: a little more room often lets a cut fall where the graph is thin
 
@@ -54,8 +54,9 @@ def communities(graph: Graph, seed: int) -> list[int]:
     network.add_nodes_from(range(len(graph.sizes)))
     network.add_weighted_edges_from((*pair, weight) for pair, weight in between.edges.items())
     draw, found = random.Random(seed), []
-    for _ in range(_TRIES):
+    for _ in range(min(max(_NODES_TRIED // len(graph.sizes), 4), 16)):
         groups = networkx.community.louvain_communities(network, seed=draw)
+        groups = _groups(_refined(between, _numbered(graph, groups)))  # it never takes an early merger back
         pieces = (piece for group in groups for piece in networkx.connected_components(network.subgraph(group)))
         found.append(_numbered(graph, pieces))
     return max(found, key=lambda part_of: modularity(between, part_of))
@@ -67,11 +68,12 @@ def balanced_parts(graph: Graph, count: int, seed: int) -> list[int]:
         raise ValueError(f"{graph.anchors} anchors cannot make {count} parts")
     draw, nodes = random.Random(seed), list(range(len(graph.sizes)))
     found = (_numbered(graph, _divided(graph, nodes, count, imbalance, draw)) for imbalance in _IMBALANCES)
+    # METIS is poor on a few heavy nodes.
     return max((_refined(graph, part_of) for part_of in found), key=lambda part_of: modularity(graph, part_of))
 
 
 def _refined(graph: Graph, part_of: list[int]) -> list[int]:
-    """With single anchors moved next door while that raises the modularity. METIS is poor on a few heavy nodes."""
+    """With single anchors moved next door while that raises the modularity."""
     degrees = [sum(own.values()) + 2 * graph.edges.get((node, node), 0) for node, own in enumerate(graph.neighbours)]
     part_of, total, ends, members = list(part_of), sum(degrees), Counter[int](), Counter(part_of[: graph.anchors])
     for part, degree in zip(part_of, degrees):
@@ -88,10 +90,14 @@ def _refined(graph: Graph, part_of: list[int]) -> list[int]:
                 members[own] -= 1
                 members[best] += 1
                 has_moved |= best != own
+    return _numbered(graph, _groups(part_of))
+
+
+def _groups(part_of: Sequence[int]) -> list[list[int]]:
     groups = defaultdict(list)
     for node, part in enumerate(part_of):
         groups[part].append(node)
-    return _numbered(graph, groups.values())
+    return list(groups.values())
 
 
 def _divided(graph: Graph, nodes: list[int], count: int, imbalance: int, draw: random.Random) -> list[list[int]]:

@@ -45,6 +45,7 @@ def test_planted_plants_are_recovered(tmp_path, sides, seed):
         found = eros.decompose(path, parts=parts, seed=seed)
         assert streams_of(found) == plants
         assert set(links_of(found)) == {f"X{plant}" for plant in range(len(sides))}
+    assert streams_of(eros.decompose(path, settings={"oil.max_duty": 1e6, "water.max_duty": 1e6}, seed=seed)) == plants
 
 
 @pytest.mark.parametrize("seed", range(10))
