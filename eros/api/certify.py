@@ -28,6 +28,7 @@ from eros.search.optimise import NoDesign, Run
 from eros.solve.effort import Effort
 from eros.solve.feasible import NotFound
 from eros.solve.proof import Proof
+from eros.studies.batch import inputs_digest
 
 METHODS = ("relaxation", "dual")
 _LEAST_GAP = 1e-6
@@ -57,7 +58,9 @@ def certify(
         message = f"It is a share of the cost, from {_LEAST_GAP:g} up to 1."
         raise invalid("bad-option", Place("--gap"), message, "For 0.1 %, write 0.001.")
     effort = Effort(inf if time_limit is None else time_limit)
-    contest = Contest(pose(operating_cases(read(flowsheet, settings or {}))), gap, effort, random.Random(seed))
+    source = read(flowsheet, settings or {})
+    digest = inputs_digest(source, is_operated=False)
+    contest = Contest(pose(operating_cases(source)), gap, effort, random.Random(seed))
     effort.progress = progress and (lambda cost: progress(*contest.standing(cost)))
     with stopping_on_interrupt(effort):
         starts: Sequence[Point | None] = [None] * len(contest.posed.cases)
@@ -71,7 +74,7 @@ def certify(
     stats: dict[str, Any] = {"method": method, "seed": seed, **contest.stats, **stats_of(effort)}
     _, bound, left = contest.standing()
     if not contest.best:
-        return _certificate(no_design(failure, effort, stats), lower_bound=bound)
+        return _certificate(no_design(failure, effort, stats), lower_bound=bound, inputs_digest=digest)
     verdict, is_proved = contest.verdict()
     is_settled = is_proved and left is not None and left <= gap
     if not is_settled:
@@ -87,6 +90,7 @@ def certify(
         proved=is_proved,
         start_cost=contest.given and cost_of(contest.given),
         dual_ceiling=contest.ceiling,
+        inputs_digest=digest,
     )
 
 

@@ -186,9 +186,8 @@ def optimize_source(
     status: Status = "stopped" if effort.stopped_by else "solved"
     if effort.stopped_by:
         message = f"The search was stopped by {effort.stopped_by}; a cheaper design may exist."
-        findings.append(
-            Finding("stopped", "note", model.network.source.file, message, "Go on from this result with --start.")
-        )
+        fix = "Go on from this result with `eros optimize --start`."
+        findings.append(Finding("stopped", "note", model.network.source.file, message, fix))
     elif target is not None and not effort.is_on_target:
         findings.append(
             warning(

@@ -113,6 +113,7 @@ def _solved(stated: Stated, settings: Settings, search: dict[str, Any]) -> Solut
     if found.status == "infeasible" and not stated.posed.whole.decisions:
         with suppress(InvalidInput):  # the one solution shows best where it breaks a limit
             found = rated if (rated := simulate(file, settings=settings)).status == "violated" else found
+    found = replace(found, findings=_for_report(found.findings))
     return read_solution(found.to_dict(), stated, Place(file), is_stored=False)
 
 
@@ -120,8 +121,15 @@ def _with_sensitivity(subject: Subject, settings: Settings, search: dict[str, An
     from eros.api.sensitivity import sensitivity
 
     stated, start = subject.stated, subject.design.result if subject.design else None
-    subject = gathered(stated, [_loaded(sensitivity(stated.source.file, settings=settings, start=start, **search))])
-    return replace(subject, studies=(subject.studies[0]._replace(cautions=[]),))  # it was not stored
+    found = sensitivity(stated.source.file, settings=settings, start=start, **search)
+    design = found.design and replace(found.design, findings=_for_report(found.design.findings))
+    return gathered(stated, [_loaded(replace(found, design=design, findings=_for_report(found.findings)))])
+
+
+def _for_report(findings: list[Finding]) -> list[Finding]:
+    """`optimize` advises its own --start after a search that was stopped."""
+    fix = "Let it run for longer, or give --result the JSON of a finished `eros optimize`."
+    return [replace(one, fix=fix) if one.code == "stopped" else one for one in findings]
 
 
 def _wrong(option: str, message: str, fix: str) -> InvalidInput:

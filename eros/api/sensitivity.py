@@ -15,6 +15,7 @@ from eros.flowsheet.read import Source, read
 from eros.flowsheet.units import quantity
 from eros.report.results import Result
 from eros.solve.start import load_result
+from eros.studies.batch import inputs_digest
 from eros.studies.sensitivity.inputs import Input, Inputs
 from eros.studies.sensitivity.other_model import check_same_network, predict
 from eros.studies.sensitivity.results import Sensitivity
@@ -50,6 +51,7 @@ def sensitivity(
     if other_models := other and models_of(other):
         check_same_network(models.built, other_models.built, place)
 
+    digest = inputs_digest(source, is_operated=False, reads_ranges=True)
     optimise = partial(optimize_source, seed=seed, time_limit=time_limit, jobs=jobs, progress=progress)
     began, stored = (
         time.monotonic(),
@@ -58,7 +60,9 @@ def sensitivity(
     if stored is None or not (study := study_from(source, models, stored)):
         found = optimise(source, "auto") if start is None else optimise(source, "sqp", start=start)
         if found.cost is None:
-            return Sensitivity(found.status, found.units, found.title, findings=found.findings, stats=found.stats)
+            return Sensitivity(
+                found.status, found.units, found.title, findings=found.findings, stats=found.stats, inputs_digest=digest
+            )
         began, study = time.monotonic(), study_of(source, models, found)
         if not study.optimum.is_lowest:  # a descent can stall short of an optimum, and a search can be stopped
             further = optimise(source, "auto" if found.status == "solved" else "sqp", start=found)
@@ -75,7 +79,7 @@ def sensitivity(
         if progress:
             progress(cost)
 
-    result = study.sensitivity(inputs, wanted, tick)
+    result = replace(study.sensitivity(inputs, wanted, tick), inputs_digest=digest)
     if other_models and result.status != "failed":
         prediction, findings = predict(study.optimum, other_models, place)
         result = replace(result, model=prediction, findings=[*result.findings, *findings])

@@ -110,7 +110,8 @@ def _is_table(file: str) -> bool:
     if suffix in (".yaml", ".yml", *TABLE_SUFFIXES) or not os.path.isfile(file):
         return suffix not in (".yaml", ".yml")
     if is_json(file):
-        return not isinstance(sections(load(file)[0]).get("streams"), dict)
+        data = sections(load(file)[0])  # the reader of flowsheets has the message for a result
+        return not isinstance(data.get("streams"), dict) and not data.keys() >= {"eros", "status"}
     return is_workbook(file) or not re.search(r"""(?im)^[ \t]*+["']?streams["']?[ \t]*+:""", read_text(file))
 
 

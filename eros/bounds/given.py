@@ -13,7 +13,7 @@ from eros.flowsheet.units import UNIT_SYSTEMS
 from eros.physics.curve import Curve
 from eros.procedure.procedure import NUMERICAL_FAILURES
 from eros.solve.purchases import checked
-from eros.solve.start import load_result, read_starts
+from eros.solve.start import case_in, enthalpies_at, fractions_of, load_result, read_starts
 
 _ROUNDED = 1e-4  # of its scale: a duty, flow or inlet may be this far from a valid one, as a rounded number is
 
@@ -27,7 +27,7 @@ def take_start(contest: Contest, start: str | Mapping[str, Any]) -> tuple[list[P
     stored = load_result(place) if isinstance(start, str) else start
     point, inlets, unknown = list[float](), [], []
     for (name, own), own_start in zip(models.items(), starts):
-        case, offset = _case(stored, name), len(point)
+        case, offset = case_in(stored, name), len(point)
         _set_fractions(own, own_start)
         for stream, variable, enthalpy in _free_inlets(own, case, stored.get("units")):
             if enthalpy is None:
@@ -56,19 +56,11 @@ def take_start(contest: Contest, start: str | Mapping[str, Any]) -> tuple[list[P
     return starts, findings
 
 
-def _case(stored: Mapping[str, Any], scenario: str | None) -> Any:
-    """The part of the result that `read_starts` has read and checked for this scenario."""
-    cases = stored["scenarios"] if isinstance(stored.get("scenarios"), Mapping) else {}
-    return cases.get(scenario, next(iter(cases.values()), stored))
-
-
 def _set_fractions(model: Model, point: Point) -> None:
     for segments in model.segments.values():
-        feeds = {link.target: point[segment.flow] for link, segment in segments.items()}
-        for link, segment in segments.items():
-            fraction = model.paths.get(f"{link.source}.fractions.{link.target}")
-            if fraction is not None and fraction not in model.inputs and feeds[link.source]:
-                point[fraction] = point[segment.flow] / feeds[link.source]
+        for variable, fraction in fractions_of(model, {link: point[own.flow] for link, own in segments.items()}):
+            if variable not in model.inputs:
+                point[variable] = fraction
 
 
 def _free_inlets(model: Model, case: Mapping[str, Any], units: object) -> Iterator[tuple[str, int, float | None]]:
@@ -86,10 +78,7 @@ def _enthalpy(curve: Curve, segment: Mapping[str, Any], shift: float) -> float |
     t, vapor = segment.get("t"), segment.get("vapor_fraction")
     if not isinstance(t, int | float) or not abs(t) < 1e18:
         return None
-    low, high = curve.enthalpy_range(t + shift)
-    if low < high and curve.two_phase and isinstance(vapor, int | float) and 0 <= vapor <= 1:
-        bubble, dew = curve.two_phase
-        return bubble + vapor * (dew - bubble)
+    low, high = enthalpies_at(curve, t + shift, vapor if isinstance(vapor, int | float) and 0 <= vapor <= 1 else None)
     return low if low == high and isfinite(low) else None
 
 

@@ -25,6 +25,7 @@ class Certificate(Result):
     proved: bool = False
     start_cost: float | None = None
     dual_ceiling: float | None = None
+    inputs_digest: str | None = None
 
 
 def _money(cost: float) -> str:

@@ -19,6 +19,7 @@ from eros.flowsheet.paths import SECTIONS, label, locate
 from eros.flowsheet.settings import normalise, placed, with_settings
 
 MAX_FINDINGS = 25
+_STATUSES = ("solved", "stopped", "infeasible", "violated", "invalid", "failed")
 
 _ENTRIES: dict[str, type[schema.Entry]] = {
     "streams": schema.StreamEntry,
@@ -83,6 +84,10 @@ def _tree(text: str, file: str) -> Table:
     if not isinstance(tree, Table):
         message = "This is not a flowsheet: it has no keys such as `streams:`."
         raise invalid("not-a-flowsheet", Place(file, 1), message, "`eros init FILE` writes a starter flowsheet.")
+    if tree.get("status") in _STATUSES and not tree.keys().isdisjoint(("eros", "findings")):
+        message = "This is a result that eros wrote, and not a flowsheet."
+        fix = "Give the flowsheet that it was made from. A result goes after --start, or --result of `eros report`."
+        raise invalid("not-a-flowsheet", Place(file, 1), message, fix)
     tree = normalise(tree)
     if "feed" in tree and "streams" not in tree and not tree.keys().isdisjoint(("liquid", "gas", "solids")):
         message = "This is an equilibrium problem, not a flowsheet: it has a `feed` and no `streams`."

@@ -52,7 +52,7 @@ def _cost(result: Result) -> Iterator[Fact]:
 
 
 def _certificate(certificate: Certificate) -> Iterator[Fact]:
-    bound, gap, verdict, start_cost = certificate
+    bound, gap, verdict, start_cost, _ = certificate
     if bound is None:
         yield Fact("lower_bound", "Lower bound", "none")
     else:

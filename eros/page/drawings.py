@@ -63,8 +63,8 @@ def grid(subject: Subject, choice: Choice) -> str:
     if found := subject.parts:
         colours = part_colours(found)
         parts = [Part(part.number, colours[part.number], part.streams) for part in found.parts]
-    network = subject.stated.cases[choice.scenario].network
-    return grid_diagram(network, case, pinches=pinches, scenario=choice.scenario, parts=parts)
+    network, broken = subject.stated.cases[choice.scenario].network, design.broken[choice.scenario]
+    return grid_diagram(network, case, pinches=pinches, scenario=choice.scenario, parts=parts, broken=broken)
 
 
 def composite(subject: Subject, choice: Choice) -> str:

@@ -12,6 +12,7 @@ from eros.page.blocks import Block, Bullets, Fact, Figures, Listing, Paragraph
 from eros.page.drawings import nothing
 from eros.page.solution import read_solution
 from eros.page.stored import damaged, foreign
+from eros.page.study_checks import check_inputs
 from eros.page.subject import Stated
 from eros.report.results import Report
 from eros.studies.sensitivity import tables
@@ -32,6 +33,7 @@ class Stored(Sensitivity):
 
 
 def check(study: Stored, stated: Stated, place: Place) -> Iterator[Finding]:
+    yield from check_inputs(study.inputs_digest, "sensitivity", stated, place)
     if study.optimum is None and not study.parameters:
         return
     if not (study.design and study.conditions and study.optimum) or study.optimum.cost is None:
@@ -49,8 +51,6 @@ def check(study: Stored, stated: Stated, place: Place) -> Iterator[Finding]:
         list(blocks(study, stated))
     except (KeyError, TypeError):
         raise damaged(place, "its figures do not fit its design") from None
-    message = "The result of `sensitivity` is shown as it was stored. Its design and inputs fit the flowsheet."
-    yield Finding("unchecked", "note", str(place), message, "Run it again if the flowsheet has changed since.")
 
 
 def facts(study: Stored) -> Iterator[Fact]:

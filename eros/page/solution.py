@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from math import inf, isfinite
+from math import isfinite
 from typing import Any, Literal, NamedTuple
 
 from pydantic import BaseModel, Field
@@ -13,15 +13,16 @@ from eros.findings import Finding, Place, listing, warning
 from eros.flowsheet.cases import naming
 from eros.flowsheet.network import Link, Network, Stream
 from eros.flowsheet.units import quantity
+from eros.page.proofs import check_figures, is_of_flowsheet
 from eros.page.stored import FINITE, Data, check_names, check_origin, damaged, foreign, parsed, unchecked
 from eros.page.subject import Certificate, Solution, Stated
-from eros.physics.curve import Curve
 from eros.pinch.design import Design, State
 from eros.procedure.procedure import NUMERICAL_FAILURES
 from eros.report.design import design_result
 from eros.report.results import Result
 from eros.report.scenarios import scenarios_result
 from eros.solve.purchases import Equipped, checked
+from eros.solve.start import enthalpies_at, fractions_of
 from eros.solve.verify import ports_of
 
 _AGREEMENT = 1e-5  # of a number
@@ -66,6 +67,7 @@ class _Header(_Stored):
     gap: float | None = None
     start_cost: float | None = None
     verdict: Literal["global", "local", "open"] | None = None
+    inputs_digest: str | None = None
 
 
 class _Difference(NamedTuple):
@@ -80,12 +82,15 @@ def read_solution(data: Data, stated: Stated, place: Place, is_stored: bool = Tr
         [*check_origin(data, stated, place), *header.findings],
         header.stats.model_dump(exclude_unset=True),
     )
-    certificate = header.verdict and Certificate(header.lower_bound, header.gap, header.verdict, header.start_cost)
+    certificate = header.verdict and Certificate(
+        header.lower_bound, header.gap, header.verdict, header.start_cost, header.inputs_digest
+    )
     if not stated.has_network:
         raise foreign(place, "the flowsheet has no network")
     if header.status in ("infeasible", "failed"):
-        message = "The result holds no design, so it cannot be checked against the flowsheet as it is now."
-        findings += [warning("unchecked", place, message, "Leave out --result to solve it again.")] * is_stored
+        if is_stored and not (certificate and is_of_flowsheet(certificate, stated, place)):
+            message = "The result holds no design, so it cannot be checked against the flowsheet as it is now."
+            findings.append(warning("unchecked", place, message, "Leave out --result to solve it again."))
         result = Result(header.status, stated.units.name, stated.source.sheet.title, findings=findings, stats=stats)
         return Solution(result, file, certificate=certificate)
     check_names(header.scenarios, stated.source.sheet.scenarios, "scenarios", place)
@@ -111,13 +116,17 @@ def read_solution(data: Data, stated: Stated, place: Place, is_stored: bool = Tr
         raise foreign(place, f"it breaks {listing((limit.phrase for limit in broken), most=3) or 'a limit'}")
     if header.status == "violated" and design.is_valid:
         raise foreign(place, "it says that a limit is broken, and the flowsheet's are all kept")
+    is_proof_checked = certificate and is_of_flowsheet(certificate, stated, place)
     if header.active is not None and (moved := sorted(set(header.active) ^ set(result.active))):
         message = f"The result was made with other limits: it and the flowsheet differ on {listing(moved, most=4)}."
         fix = "Its design is still valid, but may not be the cheapest. Optimise again."
         findings.insert(0, warning("result-differs", place, message, fix))
-        certificate = None  # a bound for other limits is no bound for these
+        if not is_proof_checked:
+            certificate = None  # a bound for other limits is no bound for these
     if certificate:
-        findings.append(unchecked(place, "The bound of `certify`", "Its design fits the flowsheet"))
+        check_figures(certificate, design.capital + design.operating, place)
+        if not is_proof_checked:
+            findings.append(unchecked(place, "The bound of `certify`", "It does not record its inputs"))
     said = {(finding.code, finding.message) for finding in findings}
     findings += [finding for finding in result.findings if (finding.code, finding.message) not in said]
     solved = [(name, case.model, own.point) for name, case, own in zip(stated.cases, posed.cases, cases)]
@@ -127,6 +136,7 @@ def read_solution(data: Data, stated: Stated, place: Place, is_stored: bool = Tr
         {name: {key: ports_of(unit, at) for key, unit in own.units.items()} for name, own, at in solved},
         {name: _states(own, at) for name, own, at in solved if design.is_valid},
         certificate,
+        {name: [*own.broken, *design.broken * (own is not design)] for name, own in zip(stated.cases, cases)},
     )
 
 
@@ -145,7 +155,7 @@ def _point(model: Model, stored: _Case, place: Place) -> Point:
             raise foreign(place, f"{name} takes another route in it")
         flows = {link: rows[name, link].flow for link in segments}
         values |= {segments[link].flow: flow for link, flow in flows.items()}
-        values |= dict(_fractions(model, flows))
+        values |= dict(fractions_of(model, flows))
         first, last = (next(link for link in segments if end in link) for end in ("in", "out"))
         values[segments[first].enthalpy] = _inlet(
             network.streams[name], rows[name, first], rows[name, last], gains[name]
@@ -163,35 +173,14 @@ def heat_gained(network: Network, duties: Mapping[str, float]) -> dict[str, floa
     return gains
 
 
-def _enthalpies(curve: Curve, row: _Segment) -> tuple[float, float]:
-    """The least and the most that the row allows. A temperature alone does not tell how far a stream has boiled."""
-    low, high = curve.enthalpy_range(row.t)
-    if low < high and curve.two_phase and row.vapor_fraction is not None:
-        bubble, dew = curve.two_phase
-        low = high = bubble + row.vapor_fraction * (dew - bubble)
-    return low, high
-
-
 def _inlet(stream: Stream, first: _Segment, last: _Segment, gained: float) -> float:
     """Where the inlet's own row leaves it open, the outlet and the heat gained on the way settle it."""
-    low, high = _enthalpies(stream.curve, first)
+    low, high = enthalpies_at(stream.curve, first.t, first.vapor_fraction)
     if low < high:
-        by_outlet = _enthalpies(stream.curve, last)[0] - gained / first.flow if first.flow else low
+        outlet, _ = enthalpies_at(stream.curve, last.t, last.vapor_fraction)
+        by_outlet = outlet - gained / first.flow if first.flow else low
         low = min(max(low, stream.inlet.low, by_outlet), high)
     return next(filter(isfinite, (low, high)), 0.0)
-
-
-def _fractions(model: Model, flows: Mapping[Link, float]) -> Iterator[tuple[int, float]]:
-    """A splitter with no feed has any fractions that its specs allow."""
-    for name in dict.fromkeys(link.source for link in flows if link.source in model.network.splitters):
-        branches = {link.target: flow for link, flow in flows.items() if link.source == name}
-        specs, feed = model.network.splitters[name].fractions, sum(branches.values())
-        left = 1 - sum(max(spec.low, 0.0) for spec in specs.values())
-        for branch, flow in branches.items():
-            low, high = (max(specs[branch].low, 0.0), specs[branch].high) if branch in specs else (0.0, inf)
-            left -= (extra := min(left, high - low))
-            if (variable := model.paths.get(f"{name}.fractions.{branch}")) is not None:
-                yield variable, flow / feed if feed else low + extra
 
 
 def _states(model: Model, point: Point) -> Design:

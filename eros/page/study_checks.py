@@ -27,13 +27,14 @@ def _check_same(path: str, theirs: float, ours: float, place: Place, scale: floa
         raise foreign(place, f"{path} is {quantity(theirs)} in it, but {quantity(ours)} by the flowsheet")
 
 
-def _check_inputs(
-    study: Sweep | Flexibility | Reliability, name: str, stated: Stated, place: Place
-) -> Iterator[Finding]:
-    """Other inputs are no error, since a study of the network as built is often shown beside its design."""
-    if study.inputs_digest is None:
+def check_inputs(stored: str | None, name: str, stated: Stated, place: Place) -> Iterator[Finding]:
+    """By the `stored` digest. Other inputs are no error, since a study of the network as built is often shown beside
+    its design.
+    """
+    ours = inputs_digest(stated.source, name in ("flexibility", "reliability"), reads_ranges=name == "sensitivity")
+    if stored is None:
         yield unchecked(place, f"The result of `{name}`", "It does not record its inputs")
-    elif study.inputs_digest != inputs_digest(stated.source, is_operated=not isinstance(study, Sweep)):
+    elif stored != ours:
         message = f"This {name} study was made with other inputs, so its numbers may not hold for this flowsheet."
         fix = "Give the flowsheet and the --set options that it was made with, or run it again."
         yield warning("result-differs", place, message, fix)
@@ -68,7 +69,7 @@ def check_sweep(sweep: Sweep, stated: Stated, place: Place) -> Iterator[Finding]
             cause = problem.findings[0].message.removesuffix(".")
             raise foreign(place, f"the inputs of its case {number} do not fit. {cause}") from None
         _check_row(row, cases, place, f"in case {number}, ")
-    yield from _check_inputs(sweep, "sweep", stated, place)
+    yield from check_inputs(sweep.inputs_digest, "sweep", stated, place)
 
 
 def _check_shape(row: Row, place: Place, key: str) -> None:
@@ -125,7 +126,7 @@ def check_flexibility(study: Flexibility, stated: Stated, place: Place) -> Itera
     for path, value in ours.items():
         _check_same(path, study.nominal[path], value, place)
     _check_limits(study.limiting, stated, place)
-    yield from _check_inputs(study, "flexibility", stated, place)
+    yield from check_inputs(study.inputs_digest, "flexibility", stated, place)
 
 
 def check_reliability(study: Reliability, stated: Stated, place: Place) -> Iterator[Finding]:
@@ -144,4 +145,4 @@ def check_reliability(study: Reliability, stated: Stated, place: Place) -> Itera
         if cause.kind == "outage" and cause.cause not in outages:
             raise foreign(place, f"it has {cause.cause} out of service, which has no `availability` here")
         _check_limits(cause.limits, stated, place)
-    yield from _check_inputs(study, "reliability", stated, place)
+    yield from check_inputs(study.inputs_digest, "reliability", stated, place)

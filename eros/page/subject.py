@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from eros.equations.model import Limit
 from eros.findings import Finding, InvalidInput
 from eros.flowsheet.cases import Case, operating_cases
 from eros.flowsheet.read import Source
@@ -24,13 +25,15 @@ class Certificate(NamedTuple):
     gap: float | None
     verdict: str
     start_cost: float | None
+    inputs_digest: str | None
 
 
 @dataclass(frozen=True)
 class Solution:
     """A result, which may be the reason that there is no design. `file` is where it was stored, if it was.
 
-    `ports` and `designs` have the enthalpies in each operating case. A design that breaks a limit has no `designs`.
+    `ports` and `designs` have the enthalpies in each operating case. A design that breaks a limit has no `designs`,
+    and those limits in `broken`.
     """
 
     result: Result
@@ -38,6 +41,7 @@ class Solution:
     ports: dict[str | None, dict[str, Ports]] = field(default_factory=dict)
     designs: dict[str | None, Design] = field(default_factory=dict)
     certificate: Certificate | None = None
+    broken: dict[str | None, list[Limit]] = field(default_factory=dict)
 
     @cached_property
     def data(self) -> dict[str, Any]:

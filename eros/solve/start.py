@@ -1,8 +1,8 @@
-"""A starting point from a stored result. Only its duties and flows are read."""
+"""Reading a stored result back into a model. For a starting point, only its duties and flows are read."""
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from math import inf
 from typing import Any
@@ -11,8 +11,10 @@ from eros.equations.model import Model
 from eros.equations.relations import Point
 from eros.files import read_text
 from eros.findings import Finding, Place, invalid, listing, warning
+from eros.flowsheet.network import Link
 from eros.flowsheet.schema import FORMAT_VERSION
 from eros.flowsheet.units import UNIT_SYSTEMS
+from eros.physics.curve import Curve
 from eros.procedure.procedure import NUMERICAL_FAILURES
 from eros.solve.verify import verify
 
@@ -27,10 +29,14 @@ def read_starts(
     place = Place("start" if isinstance(start, Mapping) else os.fspath(start))
     stored = start if isinstance(start, Mapping) else load_result(place)
     check_header(stored, next(iter(models.values())).network.units.name, place)
-    cases = stored["scenarios"] if isinstance(stored.get("scenarios"), Mapping) else {}
-    other = next(iter(cases.values()), stored)
-    points, findings = zip(*(_point(model, cases.get(name, other), place) for name, model in models.items()))
+    points, findings = zip(*(_point(model, case_in(stored, name), place) for name, model in models.items()))
     return list(points), list(dict.fromkeys(finding for own in findings for finding in own))
+
+
+def case_in(stored: Mapping[str, Any], scenario: str | None) -> Any:
+    """The part of a result that serves as the start for this scenario."""
+    cases = stored["scenarios"] if isinstance(stored.get("scenarios"), Mapping) else {}
+    return cases.get(scenario, next(iter(cases.values()), stored))
 
 
 def _point(model: Model, stored: Mapping[str, Any], place: Place) -> tuple[Point, list[Finding]]:
@@ -77,6 +83,28 @@ def _with_inlets(model: Model, point: Point) -> Point:
         high = min((limit.bound - states[limit.variable] for limit in limits if limit.sign <= 0), default=inf)
         point[inlet] += min(max(0.0, low), high)
     return point
+
+
+def enthalpies_at(curve: Curve, t: float, vapor_fraction: float | None) -> tuple[float, float]:
+    """The least and the most that a stored state allows. A temperature alone does not tell how far it has boiled."""
+    low, high = curve.enthalpy_range(t)
+    if low < high and curve.two_phase and vapor_fraction is not None:
+        bubble, dew = curve.two_phase
+        low = high = bubble + vapor_fraction * (dew - bubble)
+    return low, high
+
+
+def fractions_of(model: Model, flows: Mapping[Link, float]) -> Iterator[tuple[int, float]]:
+    """Each fraction of one stream that is a variable, from its flows. With no feed, any that the specs allow."""
+    for name in dict.fromkeys(link.source for link in flows if link.source in model.network.splitters):
+        branches = {link.target: flow for link, flow in flows.items() if link.source == name}
+        specs, feed = model.network.splitters[name].fractions, sum(branches.values())
+        left = 1 - sum(max(spec.low, 0.0) for spec in specs.values())
+        for branch, flow in branches.items():
+            low, high = (max(specs[branch].low, 0.0), specs[branch].high) if branch in specs else (0.0, inf)
+            left -= (extra := min(left, high - low))
+            if (variable := model.paths.get(f"{name}.fractions.{branch}")) is not None:
+                yield variable, flow / feed if feed else low + extra
 
 
 def load_result(place: Place) -> Mapping[str, Any]:

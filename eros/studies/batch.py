@@ -61,12 +61,13 @@ def digest(data: object) -> str:
     return hashlib.sha256(json.dumps(data, default=str).encode()).hexdigest()
 
 
-def inputs_digest(source: Source, is_operated: bool) -> str:
+def inputs_digest(source: Source, is_operated: bool, reads_ranges: bool = False) -> str:
     """Of what a study depends on, so that a report can tell whether a stored one is of its flowsheet.
 
-    Layout and title do not count. A network that `is_operated` has no scenarios, and a design no uncertainty.
+    Layout and title do not count. A network that `is_operated` has no scenarios, and a design no uncertainty,
+    unless its study `reads_ranges` from there.
     """
-    unused = {"scenarios", "sizing", "shared"} if is_operated else {"uncertainty"}
+    unused = {"scenarios", "sizing", "shared"} if is_operated else set() if reads_ranges else {"uncertainty"}
     unused |= {"eros", "title", "synthesis"}
     inputs = {key: value for key, value in _stated(source.sheet).items() if key not in unused}
     return digest(json.dumps(inputs, sort_keys=True, default=_stated))[:16]

@@ -117,6 +117,14 @@ def test_the_card_says_what_binds(tab):
         assert (card_of(page)["Area"], card_of(page)["Binds"]) == ("20.00 m²", "The maximum of E1.area, 20 m².")
 
 
+def test_the_card_says_what_is_broken(tab):
+    eros.write_report(write(), "page.html", settings={"E1.duty": 900, "E1.area.max": 20})
+    with opened(tab) as page:
+        page.focus("[data-exchanger=E1]")
+        assert card_of(page)["Breaks"] == "the maximum of E1.area, 20 m²."
+        assert_legible(page)
+
+
 def assert_legible(page):
     page.add_style_tag(content=".unchosen { display: block !important }")
     assert (overlaps(page), clipped(page)) == ([], [])
@@ -135,6 +143,11 @@ def assert_a_large_diagram_can_be_read(page):
     assert page.eval_on_selector(".grid figure", scrolls)
     page.emulate_media(media="print")
     assert page.eval_on_selector("section:has(.grid)", "section => getComputedStyle(section).page") == "wide"
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    views = page.eval_on_selector_all(".sheets svg", "all => all.map(svg => svg.getAttribute('viewBox').split(' '))")
+    tops, ends = [float(view[1]) for view in views], [float(view[1]) + float(view[3]) for view in views]
+    assert len(views) > 1
+    assert [*tops, page.eval_on_selector(".grid svg", "svg => svg.viewBox.baseVal.height")] == [0, *ends]
 
 
 @pytest.mark.parametrize("path", sorted(sheets.FLOWSHEETS.glob("*.yaml")), ids=lambda path: path.stem)

@@ -13,7 +13,7 @@ from eros.page import sections
 from tests.cli.running import process, run
 from tests.flowsheet.samples import MATCH, MATCH_AREA, MATCH_COST, changed, write
 from tests.page.pages import OUTAGES, design_of, store, words
-from tests.sheets import FLOWSHEETS
+from tests.sheets import FLOWSHEETS, small
 
 STREAMS = """\
 min_approach: 10
@@ -69,6 +69,33 @@ def test_a_solution_that_breaks_a_limit_is_drawn_and_marked(output):
     assert run("report", write(), "--set", "E1.duty=900", "--set", "min_approach=40", "-o", output)[0] == 1
     assert "NOT VALID" in words(output)
     assert "900" in words(output)
+    assert all(
+        part in words(output) for part in ("E1✕", "✕ the 40 K approach of E1 at its hot end.", "✕ breaks a limit")
+    )
+    assert "heater✕" not in words(output)
+
+
+def test_a_broken_limit_is_marked_on_its_stream_and_in_its_scenario_alone():
+    scenarios = "scenarios: {mild: {}, hard: {set: {E1.duty: 900}}}\n"
+    write(changed("u: 0.5}", "u: 0.5, duty: 300, area: {max: 30}}") + scenarios)
+    for scenario, count in (("mild", 0), ("hard", 1)):
+        assert run("report", "plant.yaml", "-o", "grid.svg", "--scenario", scenario)[0] == 1
+        assert words("grid.svg").count("E1✕") == count
+    write(small({"H": "fcp: 1, t_in: 90, t_out: {min: 60}, route: E"}, {"E": "hot: H, cold: water, duty: 40"}))
+    assert run("report", "plant.yaml", "-o", "grid.svg")[0] == 1
+    assert ("50°✕" in words("grid.svg"), "E✕" in words("grid.svg")) == (True, False)
+
+
+@pytest.mark.parametrize("command", ["report -o page.html", "optimize", "targets", "decompose"])
+def test_a_result_in_place_of_the_flowsheet_gets_one_message(command):
+    for result in (
+        store(design_of(OUTAGES)),
+        store(eros.check(OUTAGES), "check.json"),
+        OUTAGES.with_suffix(".recorded.json"),
+    ):
+        code, _, errors = run(*command.split(), result)
+        assert (code, errors.count("\n")) == (2, 2)
+        assert errors.startswith(f"{result}:1: This is a result that eros wrote, and not a flowsheet.")
 
 
 def test_ctrl_c_reports_the_best_design_so_far():
@@ -78,6 +105,7 @@ def test_ctrl_c_reports_the_best_design_so_far():
 
     assert eros.write_report(write(), "page.html", progress=interrupt_once).status == "stopped"
     assert "Stopped early" in words()
+    assert "--start" not in words()
 
 
 @pytest.mark.parametrize(

@@ -91,6 +91,46 @@ def test_a_design_for_tighter_limits_is_flagged_and_loses_its_certificate():
     assert "Verdict" not in words()
 
 
+def test_a_proof_is_shown_for_its_own_inputs_alone():
+    """A limit that does not bind leaves the design as it is, so only the digest can tell."""
+    limit = {"E1.area.max": 500}
+    proof = eros.certify(write(), settings=limit).to_dict()
+    written = eros.write_report("plant.yaml", "page.html", result=store(proof), settings=limit)
+    assert (written.findings, "Verdict global" in words()) == ([], True)
+    assert eros.write_report("plant.yaml", "page.html", result=written, settings=limit).findings == []
+    os.remove("page.html")
+    assert "its proof was made with other inputs" in refusal(store(proof))
+    for edit, cause in (
+        ({"lower_bound": 1e6}, "is above the cost"),
+        ({"lower_bound": 1.0}, "its `gap` is not"),
+        ({"lower_bound": None}, "has no `lower_bound`"),
+    ):
+        assert cause in refusal(store(proof | edit), settings=limit)
+    older = eros.write_report("plant.yaml", "page.html", result=store(proof | {"inputs_digest": None}))
+    assert [finding.code for finding in older.findings] == ["unchecked"]
+
+
+def test_a_proof_that_there_is_no_design_is_checked_too():
+    impossible = {"C1.t_out": 250}
+    proof = store(eros.certify(write(), settings=impossible))
+    assert "its proof was made with other inputs" in refusal(proof)
+    written = eros.write_report("plant.yaml", "page.html", result=proof, settings=impossible)
+    assert (written.status, "unchecked" in [finding.code for finding in written.findings]) == ("infeasible", False)
+
+
+def test_a_sensitivity_knows_its_inputs_again():
+    def codes(data, **settings):
+        written = eros.write_report("plant.yaml", "page.html", result=store(data), settings=settings)
+        return {finding.code for finding in written.findings}
+
+    data = eros.sensitivity(write(UNCERTAIN), parameters=["H1.t_in"]).to_dict()
+    assert not codes(data) & {"result-differs", "unchecked"}
+    assert "unchecked" in codes(data | {"inputs_digest": None})
+    assert "result-differs" in codes(data, **{"E1.area.max": 500})
+    write(UNCERTAIN.replace("minus: 50", "minus: 20"))
+    assert "result-differs" in codes(data)
+
+
 def test_an_edited_number_is_refused():
     data = eros.optimize(write()).to_dict()
     data["cost"]["total"] = 1000

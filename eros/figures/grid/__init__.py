@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from eros.equations.model import Limit
 from eros.figures.grid.content import Part, content_of
 from eros.figures.grid.draw import draw
 from eros.figures.grid.layout import lay_out
@@ -16,11 +17,12 @@ def grid_diagram(
     pinches: Sequence[tuple[float, float]] = (),
     scenario: str | None = None,
     parts: Sequence[Part] = (),
+    broken: Sequence[Limit] = (),
 ) -> str:
     """A standalone `<svg>` element, from one operating case's network and its part of the result's JSON.
 
     `pinches` are (hot, cold) temperatures, hottest first. The key names the `scenario`. The streams of each of
-    the `parts` stand together, on its colour.
+    the `parts` stand together, on its colour. What the `broken` limits are on is marked.
     """
-    content = content_of(network, case, pinches, parts)
+    content = content_of(network, case, pinches, parts, broken)
     return draw(content, lay_out(content), scenario)

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 from eros.equations.exchangers import EXISTING_MARGIN
-from eros.figures.grid.text import BINDS, VAPOUR, Text, amount, degrees, shortened
+from eros.equations.model import Limit
+from eros.figures.grid.text import BINDS, BROKEN, VAPOUR, Text, amount, degrees, shortened
 from eros.findings import printable
 from eros.flowsheet.network import SIDES, Exchanger, Link, Network, Stream
 
@@ -64,6 +65,7 @@ class Unit:
     letter: str
     state: Literal["new", "existing", "extended"]
     is_idle: bool
+    is_broken: bool
     title: Text
     duty: str
     details: str
@@ -99,9 +101,13 @@ class Content:
 
 
 def content_of(
-    network: Network, case: Json, pinches: Sequence[tuple[float, float]], parts: Sequence[Part] = ()
+    network: Network,
+    case: Json,
+    pinches: Sequence[tuple[float, float]],
+    parts: Sequence[Part] = (),
+    broken: Sequence[Limit] = (),
 ) -> Content:
-    limits = _limits(network, case)
+    limits = _limits(network, case, broken)
     segments: dict[str, dict[Link, Json]] = defaultdict(dict)
     for segment in case["segments"]:
         segments[segment["stream"]][Link(segment["from"], segment["to"])] = segment
@@ -129,19 +135,20 @@ def _is_hot(network: Network, name: str, hot_sides: int, cold_sides: int, gain: 
     return bool(hot_sides)
 
 
-def _limits(network: Network, case: Json) -> dict[str, list[str]]:
-    """The limits that bind, in words, under the label that is marked for them.
+def _limits(network: Network, case: Json, broken: Sequence[Limit]) -> dict[str, list[str]]:
+    """The limits that bind or are broken, in words, under the label that is marked for them.
 
     That an exchanger is idle or a branch is dry shows without a mark.
     """
     terms = {constraint.spec.path: constraint.terms for constraint in network.constraints}
     found = defaultdict(list)
-    for limit, words in zip(case["active"], case["binding"]):
+    faults = [(limit.name, f"{BROKEN} {limit.phrase}.") for limit in broken]
+    for limit, words in (*faults, *zip(case["active"], case["binding"])):
         for path in terms.get(limit, [limit]):
             owner, _, key = path.partition(".")
             key = key.removesuffix(".min").removesuffix(".max")
             if owner in network.exchangers:
-                if case["exchangers"][owner]["duty"]:
+                if case["exchangers"][owner]["duty"] or words.startswith(BROKEN):
                     found[owner].append(words)
             elif owner in network.utilities:
                 found[owner].append(words)
@@ -150,6 +157,10 @@ def _limits(network: Network, case: Json) -> dict[str, list[str]]:
             else:
                 found[f"{owner}.{'flow' if key in ('fcp', 'duty') else key}"].append(words)
     return dict(found)
+
+
+def _sign(limits: Sequence[str]) -> str:
+    return BROKEN if any(words.startswith(BROKEN) for words in limits) else BINDS * bool(limits)
 
 
 def _flow_measure(network: Network, stream: Stream) -> tuple[float, str]:
@@ -176,7 +187,7 @@ def _row(
     def marked(text: str, *keys: str) -> str:
         binding = [words for key in keys for words in limits.get(key, ())]
         details.extend(binding)
-        return text + BINDS * bool(binding)
+        return text + _sign(binding)
 
     factor, unit = _flow_measure(network, stream)
     shown = {
@@ -247,7 +258,8 @@ def _unit(
         letter,
         "new" if not data.existing_area else "extended" if is_extended else "existing",
         not result["duty"],
-        Text(shortened(name, _LONGEST_UNIT) + BINDS * bool(binding), note),
+        _sign(binding) == BROKEN,
+        Text(shortened(name, _LONGEST_UNIT) + _sign(binding), note),
         amount(result["duty"]) if result["duty"] else "idle",
         _lines([*_details(network, data, result), *binding]),
     )

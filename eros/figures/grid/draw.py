@@ -65,6 +65,7 @@ def _unit(unit: Unit, layout: Layout, labels: list[Label], is_link: bool) -> str
     parts = [tooltip(unit.details)]
     if unit.name in layout.links:
         parts.append(marks.link(layout.links[unit.name], unit.is_idle, is_link))
+    parts += [marks.alarm(layout.points[each.stop]) for each in unit.circles if unit.is_broken]
     parts += [marks.circle(layout.points[each.stop], unit.state, unit.is_idle, each.sign) for each in unit.circles]
-    parts += [marks.text(label, MUTED if unit.is_idle else None) for label in labels]
+    parts += [marks.text(label, HOT if unit.is_broken else MUTED if unit.is_idle else None) for label in labels]
     return element("g", "".join(parts), data_exchanger=unit.name, tabindex=0)

@@ -6,7 +6,7 @@ from functools import partial
 from eros.figures.grid import marks
 from eros.figures.grid.content import Content
 from eros.figures.grid.layout import MARGIN, Layout
-from eros.figures.grid.text import BINDS, VAPOUR, Label, Text, shortened
+from eros.figures.grid.text import BINDS, BROKEN, VAPOUR, Label, Text, shortened
 from eros.figures.svg import COLD, HOT, MUTED, Pixel, element, pair
 
 _SYMBOL, _BETWEEN, _LINE = 26, 12, 24
@@ -74,6 +74,7 @@ def _entries(content: Content, layout: Layout, scenario: str | None) -> Iterator
         (any(step.is_dry for step in steps), _dry, "no flow"),
         (any(band.right > band.left for band in layout.bands), _band, "units that span the pinch"),
         (any(BINDS in "".join(label.text) for label in layout.labels), None, f"{BINDS} at a limit"),
+        (any(BROKEN in "".join(label.text) for label in layout.labels), None, f"{BROKEN} breaks a limit"),
         (any(step.flow for step in steps), None, f"[ ] {content.flow_heading.replace('Flow', 'flow')} of a branch"),
         (any(VAPOUR in text for text in states_shown), None, "x: vapour fraction"),
         (True, None, f"Temperatures in {system.temperature}, duties in {system.duty}"),

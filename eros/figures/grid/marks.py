@@ -7,7 +7,7 @@ from math import dist
 from eros.figures import svg
 from eros.figures.grid.layout import RADIUS
 from eros.figures.grid.text import Label
-from eros.figures.svg import INK, MUTED, Pixel, element, pair, through, tooltip
+from eros.figures.svg import HOT, INK, MUTED, Pixel, element, pair, through, tooltip
 
 _OWNED, _BAND = "#c0c0c0", "#f0c040"
 _CORNER = 5
@@ -60,6 +60,11 @@ def circle(point: Pixel, state: str = "new", is_idle: bool = False, sign: str = 
     if state == "extended":
         drawn += element("circle", cx=x, cy=y, r=RADIUS - 2, fill=_OWNED, stroke=INK, stroke_width=0.7)
     return drawn + svg.text(x, y + 4, sign, text_anchor="middle", font_weight="bold", fill=colour)
+
+
+def alarm(point: Pixel) -> str:
+    """A heavy ring for a circle to stand in."""
+    return element("circle", cx=point[0], cy=point[1], r=RADIUS + 3.5, fill=HOT)
 
 
 def box(left: float, top: float, right: float, bottom: float, fill: str, opacity: str | None = None) -> str:

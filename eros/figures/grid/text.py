@@ -7,7 +7,7 @@ from eros.findings import printable
 from eros.report.tabular import numbers
 
 FONT_SIZE = 11
-BINDS, VAPOUR = "▲", "x="
+BINDS, BROKEN, VAPOUR = "▲", "✕", "x="
 
 
 class Text(NamedTuple):

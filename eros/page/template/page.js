@@ -27,6 +27,24 @@ function offerZoom() {
   }
 }
 
+// A diagram in parts that is too tall for one sheet is printed on several, cut between its parts.
+function cutForPrint() {
+  const [sheetWidth, sheetHeight] = [1490, 930]; // the room on A3, in pixels
+  all("section.wide .grid figure:has([data-part])").forEach((figure, number) => {
+    const drawing = figure.firstChild, { width, height } = drawing.viewBox.baseVal;
+    const room = sheetHeight / Math.min(0.8, sheetWidth / width);
+    const edges = [...all("[data-part] > :first-child", drawing).slice(1).map(ground => ground.y.baseVal.value - 3), height];
+    const cuts = [0];
+    edges.forEach((edge, at) => (edges[at + 1] ?? Infinity) - cuts.at(-1) > room && cuts.push(edge));
+    if (cuts.length < 3 || cuts.length > 31) return; // the browser copies the whole drawing for each sheet
+    drawing.id = `grid-${number}`;
+    const sheets = Object.assign(made("div", ""), { className: "sheets" });
+    sheets.innerHTML = cuts.slice(1).map((end, at) => `<svg viewBox="0 ${cuts[at]} ${width} ${end - cuts[at]}"
+      preserveAspectRatio="xMinYMin" style="width:${0.8 * width}px"><use href="#${drawing.id}"/></svg>`).join("");
+    figure.after(sheets);
+  });
+}
+
 function made(tag, text) {
   return Object.assign(document.createElement(tag), { textContent: text });
 }
@@ -36,7 +54,8 @@ function find(key, name) {
   return all(`section:not(.unchosen) [data-${key}]`).filter(element => element.dataset[key] === name);
 }
 
-// The diagram's own tooltip would cover the card, so it becomes a label. Its sentences are the limits that bind.
+// The diagram's own tooltip would cover the card, so it becomes a label. Its sentences are the limits that bind,
+// or after a cross those that are broken.
 function limitsOf(mark) {
   const title = mark.querySelector(":scope > title");
   if (title) mark.setAttribute("aria-label", title.textContent);
@@ -56,7 +75,9 @@ function show(mark, point) {
       list.append(made("dt", head.firstChild.textContent.trim()), made("dd", /\d$/.test(value) ? `${value} ${unit}`.trim() : value));
     });
   });
-  for (const limit of limitsOf(mark)) list.append(made("dt", "Binds"), made("dd", limit));
+  for (const limit of limitsOf(mark)) {
+    list.append(made("dt", limit.startsWith("✕") ? "Breaks" : "Binds"), made("dd", limit.replace(/^✕ /, "")));
+  }
   const [profile] = find("profile", mark.dataset.exchanger);
   const isOwn = profile && (!switcher || profile.closest("[data-scenario]"));
   card.replaceChildren(list, ...(isOwn ? [profile.firstChild.cloneNode(true)] : []));
@@ -97,6 +118,7 @@ document.addEventListener("scroll", () => {
   if (shown && !shown.matches(":hover")) shown === document.activeElement ? show(shown) : hide();
 }, true);
 addEventListener("resize", offerZoom);
+addEventListener("beforeprint", cutForPrint, { once: true });
 addEventListener("beforeprint", () => all("details").forEach(folded => { folded.open = true; }));
 if (switcher) {
   switcher.parentElement.hidden = false;

@@ -171,6 +171,7 @@ class Sensitivity(Report):
     design: Result | None = None
     findings: list[Finding] = field(default_factory=list)
     stats: dict[str, Any] = field(default_factory=dict)
+    inputs_digest: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON that the command of the same name writes."""
