@@ -73,7 +73,7 @@ def _fewest_phases(empty: State, log_feed: Array) -> State:
     """All that can be in one fluid, whichever is lower, and the rest in the first phase that takes it."""
     holds, states = np.isfinite(empty.standard), []
     for first in [fluid for fluid in (LIQUID, GAS) if holds[fluid].any()] or [LIQUID]:
-        kinds = np.unique(np.where(holds[first], first, holds.argmax(axis=0)))
+        kinds = np.flatnonzero(np.bincount(np.where(holds[first], first, holds.argmax(axis=0))))
         states.append(_shared(empty, log_feed, kinds, np.where(kinds == first, 0.0, -5.0)[:, None]))
     return min(states, key=lambda state: state.energy)
 
