@@ -89,6 +89,7 @@ def _forming(elements: Array, available: Mask) -> Array:
 
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("threads", 1)  # the first run fixes this for the process, and the other LPs ask for 1
     # A species' change is the sum of two variables. The first, up to 1, is rewarded, and the reaction can be scaled.
     count, wanted = len(available), (~available).astype(float)
     solver.addVars(count, np.zeros(count), wanted)
