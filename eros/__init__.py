@@ -6,6 +6,7 @@ from eros.findings import Finding, InvalidInput
 
 if TYPE_CHECKING:
     from eros.api.certify import certify
+    from eros.api.curve import curve
     from eros.api.decompose import decompose
     from eros.api.design import check, explain, optimize, simulate
     from eros.api.export import write_tables
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from eros.equilibrium.results import Flash
     from eros.pinch.results import Targets
     from eros.report.results import Check, Explanation, Result
+    from eros.report.stream_curve import StreamCurve
     from eros.studies.decomposition.results import Decomposition
     from eros.studies.operation_results import Flexibility, Reliability
     from eros.studies.results import Regression, Sweep
@@ -41,11 +43,13 @@ __all__ = [
     "Reliability",
     "Result",
     "Sensitivity",
+    "StreamCurve",
     "Sweep",
     "Synthesis",
     "Targets",
     "certify",
     "check",
+    "curve",
     "decompose",
     "explain",
     "flash",
@@ -67,6 +71,7 @@ __all__ = [
 _HOMES = {
     "api.certify": ("certify",),
     "api.decompose": ("decompose",),
+    "api.curve": ("curve",),
     "api.design": ("check", "explain", "optimize", "simulate"),
     "api.export": ("write_tables",),
     "api.flash": ("flash",),
@@ -82,6 +87,7 @@ _HOMES = {
     "pinch.results": ("Targets",),
     "report.results": ("Check", "Explanation", "Result"),
     "studies.decomposition.results": ("Decomposition",),
+    "report.stream_curve": ("StreamCurve",),
     "studies.operation_results": ("Flexibility", "Reliability"),
     "studies.results": ("Regression", "Sweep"),
     "studies.sensitivity.results": ("Sensitivity",),

@@ -14,9 +14,9 @@ BATCH = {"jobs": 1, "scheduler": None, "checkpoint": None, "resume": False, "pro
 
 def test_public_names():
     kinds = "Certificate Check Explanation Finding Flexibility InvalidInput Regression Reliability Result Sensitivity"
-    kinds += " Sweep Synthesis Targets Flash Decomposition"
+    kinds += " Sweep Synthesis Targets Flash StreamCurve Decomposition"
     jobs = "certify check explain flexibility import_tables optimize regress reliability sensitivity simulate sweep"
-    jobs += " synthesize targets write_report write_tables flash decompose"
+    jobs += " synthesize targets write_report write_tables flash curve decompose"
     assert sorted(eros.__all__) == sorted(f"{kinds} {jobs}".split())
     for name in eros.__all__:
         assert getattr(eros, name).__name__ == name

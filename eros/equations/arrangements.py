@@ -3,7 +3,7 @@
 from eros.equations.draft import Draft
 from eros.equations.model import Limit, Port, Unit, Variable
 from eros.equations.relations import Function
-from eros.flowsheet.network import Exchanger, Network
+from eros.flowsheet.network import Exchanger
 from eros.physics.curve import Curve
 from eros.physics.exchanger import CounterCurrent
 from eros.physics.parallel import Parallel
@@ -12,8 +12,10 @@ from eros.physics.shells import MOST_SHELLS, RAMP, ShellAndTube
 SOUND_FT = 0.75  # the usual rule of thumb: below it, Ft falls steeply
 
 
-def physics_of(network: Network, data: Exchanger, floor: float) -> CounterCurrent:
-    common = data.hot.owner.curve, data.cold.owner.curve, data.u, data.fouling, floor
+def physics_of(draft: Draft, data: Exchanger, floor: float) -> CounterCurrent:
+    network = draft.network
+    hot, cold = (draft.curves.get(side.owner.name, side.owner.curve) for side in (data.hot, data.cold))
+    common = hot, cold, data.u, data.fouling, floor
     if data.arrangement == "parallel":
         return Parallel(*common)
     if data.arrangement == "counter":

@@ -1,8 +1,10 @@
 """A model while it is being written."""
 
+from dataclasses import replace
 from math import isfinite
 
 from eros.equations.model import Limit, Switch, Variable
+from eros.equations.reach import reaches
 from eros.equations.relations import Equation, Form, Function
 from eros.findings import Finding, error
 from eros.flowsheet.network import Network, Spec
@@ -14,6 +16,7 @@ AGREEMENT = 2e-6  # of a variable's scale: two specs that differ by 1e-6 each wa
 class Draft:
     def __init__(self, network: Network, temperature_span: float) -> None:
         self.network, self.temperature_span = network, temperature_span
+        self.curves = {name: replace(network.streams[name].curve, reach=own) for name, own in reaches(network).items()}
         self.variables: list[Variable] = []
         self.start: list[float] = []
         self.equations: list[Equation] = []

@@ -25,7 +25,7 @@ SMALL_AREA = 1e-6  # of a typical area; below it the search rounds the cost law 
 def add_exchanger(draft: Draft, data: Exchanger, duty: int, hot: Port, cold: Port) -> Unit:
     name, units = data.name, draft.network.units
     floor = max(data.min_approach, SMALLEST_GAP) / 2
-    physics = physics_of(draft.network, data, floor)
+    physics = physics_of(draft, data, floor)
     area_spec, duty_spec = data.specs.get("area"), data.specs.get("duty")
     is_rated = bool(area_spec and area_spec.fixed and area_spec.low > 0)
 
@@ -106,7 +106,7 @@ def _add_gaps(draft: Draft, unit: Unit) -> tuple[int, ...]:
         owner = (data.hot if on_hot_side else data.cold).owner
         point = owner.curve.knot_name(knot)
         key = f"{'hot' if on_hot_side else 'cold'}_{point.replace(' ', '_')}"
-        gaps.append(add(key, f"{'' if point.startswith('curve') else 'the '}{point} of {owner.name}", None))
+        gaps.append(add(key, f"{owner.curve.knot_words(knot)} of {owner.name}", None))
         function = partial(unit.physics.knot_gap, on_hot_side, knot)
         label = f"gap in {data.name} at the {point} of {owner.name}"
         draft.equations.append(Function(label, span, gaps[-1], unit.ports, function, gaps[-1], unit.duty))

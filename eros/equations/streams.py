@@ -10,7 +10,7 @@ from eros.equations.model import ZERO, Limit, Segment, Variable
 from eros.equations.relations import Balance, Product, form
 from eros.equations.scales import Scales
 from eros.findings import invalid
-from eros.flowsheet.network import Junction, Link, Stream
+from eros.flowsheet.network import RANGE_ENDS, Junction, Link, Stream
 from eros.flowsheet.routes import reachable
 from eros.structure.regions import OUTSIDE, equal_flows, regions
 
@@ -173,6 +173,7 @@ class StreamGraph:
                 for bound, sign in ((stream.curve.enthalpies[0], 1), (stream.curve.enthalpies[-1], -1)):
                     if enthalpy != inlet.enthalpy and not (enthalpy == outlet.enthalpy and stream.outlet.fixed):
                         draft.limits.append(Limit(enthalpy, bound, sign, "physical", name, phrase, stream.place))
+        self._keep_within_data()
         for stop in self.stops:
             if mixer := network.mixers.get(stop):
                 mixed = self.segments[self.out_of[stop][0]]
@@ -182,6 +183,20 @@ class StreamGraph:
                     draft.paths[f"{stop}.flows.{link.target}"] = self.segments[link].flow
                     draft.specify(self.segments[link].flow, splitter.flows.get(link.target))
                 self._add_fractions(splitter)
+
+    def _keep_within_data(self) -> None:
+        """Where a stream could freeze or leave its data in another way, that is a limit on each of its states."""
+        draft, stream, inlet = self.draft, self.stream, self.segments[self.out_of["in"][0]].enthalpy
+        if not stream.substance:
+            return
+        span = stream.substance.span
+        for bound, reach, sign, end in zip((span.low, span.high), draft.curves[stream.name].reach, (1, -1), RANGE_ENDS):
+            phrase = f"the range of {stream.name} as {stream.substance.label}, {stream.substance.extent}"
+            for state in dict.fromkeys(segment.enthalpy for segment in self.segments.values()):
+                if sign * (reach - bound) < 0 and not (state == inlet and stream.inlet.fixed):
+                    draft.limits.append(Limit(state, bound, sign, "spec", stream.name + end, phrase, span.place))
+        if not stream.inlet.fixed:
+            draft.start[inlet] = min(max(draft.start[inlet], span.low), span.high)
 
     def _fence_inlet(self, enthalpy: int) -> None:
         draft, stream = self.draft, self.stream

@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 from eros.findings import Finding, Place
 from eros.flowsheet.read import Source
-from eros.flowsheet.units import Units
+from eros.flowsheet.units import Units, quantity
 from eros.physics.cost import CostLaw
 from eros.physics.curve import Curve
 
 SIDES = ("hot", "cold")
+# After a stream: the names of the limits that keep it within the data of its substance.
+RANGE_ENDS = (".range.min", ".range.max")
 
 
 @dataclass(frozen=True)
@@ -37,11 +39,15 @@ class Link(NamedTuple):
 
 
 class Substance(NamedTuple):
-    """What a `fluid` or a `mixture` is, as in `Water at 10 bar`. Its curve ends where its data do."""
+    """What a `fluid` or a `mixture` is, as in `Water at 10 bar`. Its data, and its curve, end with `span`."""
 
     label: str
-    place: Place
+    span: Spec
     findings: tuple[Finding, ...]
+
+    @property
+    def extent(self) -> str:
+        return f"{quantity(self.span.typed[0])} to {quantity(self.span.typed[1], self.span.unit)}"
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from eros.flowsheet.network import SIDES, Constraint, Exchanger, Junction, Netwo
 from eros.flowsheet.numbers import Mistake
 from eros.flowsheet.read import MAX_FINDINGS, Source
 from eros.flowsheet.routes import ARROW
-from eros.flowsheet.schema import CostEntry, Flowsheet, Range
+from eros.flowsheet.schema import SUBSTANCES, CostEntry, Flowsheet, Range
 from eros.flowsheet.settings import SECTIONS
 from eros.flowsheet.streams import plain_spec, resolve_stream, resolve_utility, state_spec
 from eros.flowsheet.units import UNIT_SYSTEMS
@@ -51,6 +51,7 @@ def resolve(source: Source) -> Network:
         (),
         (*source.findings, *_warnings(source), *_swapped_sides(source, streams), *caveats),
     )
+    _check_ranges(network)
     if not sheet.constraints:
         return network
     paths = dict.fromkeys(quantities(network))
@@ -71,6 +72,22 @@ def _each(names: Iterable[_Name], make: Callable[[_Name], _Made]) -> dict[_Name,
     if findings:
         raise InvalidInput(*findings)
     return made
+
+
+def _check_ranges(network: Network) -> None:
+    if not (named := [name for name, stream in network.streams.items() if stream.substance]):
+        return
+    from eros.flowsheet.substances import check_states
+
+    specs = {name: [network.streams[name].inlet, network.streams[name].outlet] for name in named}
+    for name in named:
+        mixers = (network.mixers.get(link.source) for link in network.streams[name].links)
+        specs[name] += [mixer.t_out for mixer in mixers if mixer and mixer.t_out]
+    for data in network.exchangers.values():
+        for key, spec in data.specs.items():
+            if key.endswith(("_in", "_out")):
+                specs.get(getattr(data, key.partition("_")[0]).owner.name, []).append(spec)
+    _each(named, lambda name: check_states(network.streams[name], specs[name]))
 
 
 def _check_names(source: Source) -> None:
@@ -243,6 +260,12 @@ def _warnings(source: Source) -> Iterable[Finding]:
             message = f"{name} is {flow}, so its `shells` and `min_ft` have no effect."
             fix = "Give it `arrangement: shell_and_tube`, or delete them."
             yield warning("unused", source.place("exchangers", name), message, fix)
+        sides = (source.sheet.streams.get(owner) for owner in (entry.hot, entry.cold))
+        has_data = any(getattr(stream, key) for stream in sides if stream for key in SUBSTANCES)
+        if has_data and cost_law(source.sheet, entry.hot, entry.cold, entry.cost).per_zone:
+            message = f"{name} is priced `per_zone`, and a curve from property data cuts it into many small zones."
+            fix = "Set `per_zone: false`, and write each phase that is bought apart as an exchanger of its own."
+            yield warning("many-zones", source.place("exchangers", name), message, fix)
     for name, utility in source.sheet.utilities.items():
         if utility.latent and utility.cp:
             message = f"{name} has both `latent` and `cp`; its flow is found from `latent` alone."

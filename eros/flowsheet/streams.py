@@ -141,6 +141,8 @@ def _end(source: Source, name: str, entry: StreamEntry, curve: Curve, end: str) 
         return spec
     if curve.two_phase is None:
         fix = "Delete it, or describe the stream with `phases`."
+        if curve.unit:
+            fix = f"State {key} instead. A fluid only boils between its triple-point and critical pressures."
         raise _wrong(source, name, vapor_key, f"has `{vapor_key}`, but no boiling range", fix)
     if (enthalpy := curve.enthalpy_at_vapor(vapor)) is None:
         least, most = (quantity(curve.vapors[end][1], digits=4) for end in (0, -1))

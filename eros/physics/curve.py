@@ -14,6 +14,8 @@ class Curve:
     Enthalpies rise and temperatures never fall. `films` has one film coefficient per piece.
     `two_phase` is the enthalpy at the bubble point and at the dew point, where those are known.
     `vapors` has pairs of an enthalpy and a vapour fraction between them; without it, the two are in proportion.
+    A curve from property data has a `unit`, since its points are known by their temperatures. No valid design
+    takes its stream outside the enthalpies of `reach`.
     """
 
     enthalpies: tuple[float, ...]
@@ -21,6 +23,8 @@ class Curve:
     films: tuple[float | None, ...]
     two_phase: tuple[float, float] | None = None
     vapors: tuple[tuple[float, float], ...] = ()
+    unit: str = ""
+    reach: tuple[float, float] = (-math.inf, math.inf)
 
     @classmethod
     def straight(cls, cp: float, film: float | None) -> "Curve":
@@ -91,6 +95,22 @@ class Curve:
     @cached_property
     def _vapors(self) -> tuple[tuple[float, float], ...]:
         return self.vapors or tuple(zip(self.two_phase or (), (0.0, 1.0)))
+
+    def phase(self, piece: int) -> str | None:
+        """For a curve from property data. A `fluid` cannot boil: it is supercritical, or has data for one phase."""
+        if not self.unit or self.two_phase is None:
+            return "fluid" if self.unit else None
+        return ("liquid", "two_phase", "vapor")[bisect_right(self.two_phase, self.enthalpies[piece])]
+
+    def is_smooth_at(self, knot: float) -> bool:
+        """Whether the knot only stands in for a bend of the real curve."""
+        return bool(self.unit) and knot not in (self.two_phase or ())
+
+    def knot_words(self, enthalpy: float) -> str:
+        """What stands between `at` and `of STREAM`."""
+        if not (name := self.knot_name(enthalpy)).startswith("curve"):
+            return f"the {name}"
+        return f"the {round(self.temperature(enthalpy), 1) + 0.0:.1f} {self.unit} point" if self.unit else name
 
     def knot_name(self, enthalpy: float) -> str:
         if self.two_phase and enthalpy in self.two_phase:

@@ -21,10 +21,14 @@ _Cut = tuple[float, int, int, int]  # position, whose knot (1 hot, -1 cold, 0 an
 
 @dataclass(frozen=True)
 class Zone:
+    """Only a side that names its substance has a phase."""
+
     duty: float
     area: float
     u: float
     log_mean: float
+    hot_phase: str | None = None
+    cold_phase: str | None = None
 
 
 @dataclass(frozen=True)
@@ -75,8 +79,12 @@ class CounterCurrent:
                 gaps = self.gap(start, ports), self.gap(end, ports)
                 heat, u = duty * (end - start), 1 / self.resistance(hot_piece, cold_piece)
                 mean = log_mean(*gaps) if min(gaps) > 0 else 0.0
-                zones.append(Zone(heat, heat / (u * mean) if mean else math.inf, u, mean))
+                area = heat / (u * mean) if mean else math.inf
+                zones.append(Zone(heat, area, u, mean, *self._phases(hot_piece, cold_piece)))
         return zones[::-1]
+
+    def _phases(self, hot_piece: int, cold_piece: int) -> tuple[str | None, str | None]:
+        return self.hot.phase(hot_piece), self.cold.phase(cold_piece)
 
     @cached_property
     def _pieces(self) -> list[list[tuple[float, float, float, float]]]:
@@ -168,7 +176,7 @@ class CounterCurrent:
             (sign > 0, knot)
             for curve, sign in ((self.hot, 1), (self.cold, -1))
             for knot, (before, after) in zip(curve.knots, pairwise(curve.slopes))
-            if sign * (after - before) > 0
+            if sign * (after - before) > 0 and curve.reach[0] < knot < curve.reach[1]
         ]
 
 

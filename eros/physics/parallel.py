@@ -9,6 +9,14 @@ from eros.physics.exchanger import CounterCurrent, Ports, Zone
 
 
 @dataclass(frozen=True)
+class _Mirrored(CounterCurrent):
+    forwards: Curve
+
+    def _phases(self, hot_piece: int, cold_piece: int) -> tuple[str | None, str | None]:
+        return self.hot.phase(hot_piece), self.forwards.phase(len(self.forwards.knots) - cold_piece)
+
+
+@dataclass(frozen=True)
 class Parallel(CounterCurrent):
     """It is sized as a counter-current exchanger whose cold side runs backwards. Its hot end is that of the inlets."""
 
@@ -17,7 +25,7 @@ class Parallel(CounterCurrent):
         """Its cold side has the enthalpies with their signs turned, and so enters where this one leaves."""
         cold = self.cold
         backwards = Curve(tuple(-h for h in cold.enthalpies[::-1]), cold.temperatures[::-1], cold.films[::-1])
-        return CounterCurrent(self.hot, backwards, self.u, self.fouling, self.floor)
+        return _Mirrored(self.hot, backwards, self.u, self.fouling, self.floor, cold)
 
     def gap(self, position: float, ports: Ports) -> float:
         return self.mirrored.gap(position, _turned(ports))

@@ -144,7 +144,7 @@ class ShellAndTube(CounterCurrent):
         """Each zone's `log_mean` has Ft in it, so its duty is still U × area × log mean."""
         ft = self.ft(ports) if ft is None else ft
         zones = super().zones(duty, ports)
-        return [Zone(zone.duty, zone.area / ft if ft else inf, zone.u, zone.log_mean * ft) for zone in zones]
+        return [replace(zone, area=zone.area / ft if ft else inf, log_mean=zone.log_mean * ft) for zone in zones]
 
     def clearance(self, ports: Ports) -> float:
         shells = self.count(ports)

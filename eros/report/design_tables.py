@@ -2,11 +2,13 @@
 
 from eros.findings import printable
 from eros.flowsheet.units import Units
+from eros.physics.exchanger import Zone
 from eros.report.results import Result, ScenarioResult
 from eros.report.tabular import Cell, Table, numbers
 
 _SCENARIOS_ABREAST = 12
 _COST = "Cost\nper year"
+_PHASES: dict[str | None, str] = {"liquid": "liquid", "two_phase": "two-phase", "vapor": "vapour"}
 
 Case = Result | ScenarioResult
 
@@ -47,13 +49,32 @@ def exchangers(result: Case, units: Units) -> Table:
 
 def zones(result: Case, units: Units) -> Table:
     headers = ["Zones, from the hot end", f"Duty\n{units.duty}", f"U\n{units.u}", f"Log mean\n{units.difference}"]
-    rows = [
-        (f"{name}, {number} of {len(row.zones)}", zone.duty, zone.u, zone.log_mean or None, zone.area)
-        for name, row in result.exchangers.items()
-        if len(row.zones) > 1
-        for number, zone in enumerate(row.zones, 1)
-    ]
-    return Table([*headers, f"Area\n{units.area}"], rows)
+    rows: list[list[Cell]] = []
+    for name, row in result.exchangers.items():
+        groups = _by_phase(row.zones)
+        for first, group in groups if len(groups) > 1 else ():
+            duty, area, zone = sum(one.duty for one in group), sum(one.area for one in group), group[0]
+            mean = zone.log_mean if len(group) == 1 else duty / (zone.u * area)
+            label = f"{name}, {first}{f'-{first + len(group) - 1}' * (len(group) > 1)} of {len(row.zones)}"
+            phases = (_PHASES.get(phase) for phase in (zone.hot_phase, zone.cold_phase))
+            rows.append([label, *phases, duty, zone.u, mean or None, area])
+    for column in (1, 2):
+        for cells in rows if any(cells[column] for cells in rows) else ():
+            cells[column] = cells[column] or "-"
+    return Table([headers[0], "Hot", "Cold", *headers[1:], f"Area\n{units.area}"], rows)
+
+
+def _by_phase(zones: list[Zone]) -> list[tuple[int, list[Zone]]]:
+    """Property data give many zones to a phase, and these share a row. Each row comes with its first zone's number."""
+    groups: list[tuple[int, list[Zone]]] = []
+    before = None
+    for number, zone in enumerate(zones, 1):
+        kind = (zone.hot_phase, zone.cold_phase, zone.u) if zone.hot_phase or zone.cold_phase else number
+        if kind != before:
+            groups.append((number, []))
+        groups[-1][1].append(zone)
+        before = kind
+    return groups
 
 
 def _flow_headers(units: Units) -> list[str]:

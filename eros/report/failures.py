@@ -6,7 +6,7 @@ from eros.equations.arrangements import SOUND_FT, shells_in_words
 from eros.equations.model import ZERO, Limit, Model, Unit
 from eros.equations.relations import Point
 from eros.findings import Finding, error, listing
-from eros.flowsheet.network import SIDES
+from eros.flowsheet.network import RANGE_ENDS, SIDES
 from eros.flowsheet.units import quantity
 from eros.physics.shells import ShellAndTube
 from eros.procedure.procedure import NUMERICAL_FAILURES, Procedure
@@ -34,7 +34,8 @@ def violations(procedure: Procedure, point: Point, broken: list[Limit], code: st
     for limit in sorted(
         broken, key=lambda limit: (limit.variable in repeated, limit.slack(point) / model.scales[limit.variable])
     ):
-        shown.setdefault(exchanger_of.get(limit.variable, limit.variable), limit)
+        owner = limit.name if limit.name.endswith(RANGE_ENDS) else exchanger_of.get(limit.variable, limit.variable)
+        shown.setdefault(owner, limit)
     causes_first = sorted(shown.values(), key=lambda limit: (limit.kind != "physical", limit.variable))
     return [_violation(procedure, point, limit, code) for limit in causes_first[:_MOST]]
 
@@ -69,6 +70,9 @@ def _violation(procedure: Procedure, point: Point, limit: Limit, code: str) -> F
     elif limit.kind == "physical" and variable.curve and not any(variable.curve.slopes):
         excess = f"{-limit.slack(point):.1%}"
         message = f"At {variable.name}, {variable.streams[0]} would have passed {excess} more than its whole duty."
+    elif limit.name.endswith(RANGE_ENDS) and variable.curve:
+        message = f"{variable.name} would be {'below' if limit.sign > 0 else 'above'} {limit.phrase}."
+        remedy = ""
     elif variable.kind == "sum":
         message = f"The design misses {limit.phrase} by {quantity(-limit.slack(point), variable.unit)}."
     elif not np.isfinite(value):

@@ -6,6 +6,7 @@ import os
 import sys
 from contextlib import suppress
 from functools import cache
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,8 @@ from eros.files import write_bytes
 from eros.findings import InvalidInput
 
 MOST_FILES = 2000
+_ALLOWANCE = 100  # files that one process may add: samples of an uncertain pressure never come again
+_added = count()
 
 
 def folder() -> Path:
@@ -50,6 +53,8 @@ def load(key: str) -> Any:
 
 
 def store(key: str, data: Any) -> None:
+    if next(_added) >= _ALLOWANCE:
+        return
     with suppress(OSError, RuntimeError, ValueError, InvalidInput):
         text, place = json.dumps(data), folder()
         place.mkdir(parents=True, exist_ok=True)

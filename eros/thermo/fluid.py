@@ -50,6 +50,8 @@ class Fluid:
             cause = str(problem).strip().partition("\n")[0][:120].rstrip(". ")
             message = f"has no curve, since CoolProp fails for {self.name} at this pressure: {cause}"
             fix = "Near the critical point, try a pressure further from it. Or give the stream a `curve`."
+            if self._known.kind == "blend":
+                fix = "Keep this blend well below its critical pressure, or give the stream a `curve`."
             raise PropertyError("no-curve", message, fix, "pressure") from None
 
     def span(self) -> tuple[float, float]:
@@ -205,7 +207,9 @@ class _Blend(_Boiling):
         return self.library.AbstractState("HEOS", f"{known.name}.mix")
 
     def _coldest(self) -> float:
-        return float(max(self.library.PropsSI("Tmin", part) for part in self.fluid.fluid_names()))
+        """Far below its critical temperature, the liquid's density can no longer be found."""
+        parts = (self.library.PropsSI("Tmin", part) for part in self.fluid.fluid_names())
+        return float(max(self.fluid.T_reducing() / 2, *parts))
 
     def _saturation(self) -> tuple[State, State]:
         return self._boiling(0.0), self._boiling(1.0)

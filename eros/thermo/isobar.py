@@ -12,7 +12,7 @@ from eros.thermo import cache
 
 INSTALL = 'In a clone of eros, run `pip install ".[fluids]"`, or else `pip install "eros-hen[fluids] @ git+URL"`.'
 
-_VERSION = 1  # of the sampling, and so of what the cache holds
+_VERSION = 2  # of the sampling, and so of what the cache holds
 _WIDEST = 60.0  # K; a stretch that is tested for straightness
 _STRAIGHT = 0.008  # K, at the thirds of a stretch. These are kept, so a table is good to about a ninth of it.
 _STRAIGHT_VAPOR = 0.002  # likewise, for the vapour fraction
@@ -134,8 +134,9 @@ def _sampled(isobar: Isobar) -> list[Any]:
     posts = [isobar.state(low), *isobar.boundaries(), isobar.state(high)]
     states, corners = posts[:1], []
     for start, end in pairwise(posts):
-        count = ceil((end.temperature - start.temperature) / _WIDEST)
-        for first, last in pairwise([start, *_parted(isobar, start, end, count), end]):
+        # A fixed grid, so that a change of pressure moves no knots but those beside a boundary.
+        steps = range(ceil((start.temperature + 1) / _WIDEST), ceil((end.temperature - 1) / _WIDEST))
+        for first, last in pairwise([start, *(isobar.state(step * _WIDEST) for step in steps), end]):
             states += _refined(isobar, first, last)
         corners.append(len(states) - 1)
     for before, after in pairwise(states):
@@ -146,18 +147,13 @@ def _sampled(isobar: Isobar) -> list[Any]:
     return [isobar.name, rows, corners[:-1], [list(caveat) for caveat in isobar.caveats()]]
 
 
-def _parted(isobar: Isobar, start: State, end: State, count: int) -> list[State]:
-    width = end.temperature - start.temperature
-    return [isobar.state(start.temperature + width * part / count) for part in range(1, count)]
-
-
 def _refined(isobar: Isobar, start: State, end: State) -> Iterator[State]:
     """The states after `start`, up to `end`. Two are tested, since one in the middle would miss an S-bend."""
     width, rise = end.temperature - start.temperature, end.enthalpy - start.enthalpy
     if width <= _NARROWEST or rise <= 0:
         yield end
         return
-    inner = _parted(isobar, start, end, 3)
+    inner = [isobar.state(start.temperature + width * part / 3) for part in (1, 2)]
     points = [start, *inner, end]
     if width < _STRAIGHT and any(one.enthalpy >= other.enthalpy for one, other in pairwise(points)):
         yield end  # a library's rounding, beside a critical point

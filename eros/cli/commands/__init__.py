@@ -2,6 +2,7 @@
 
 from eros.cli.commands import (
     certify,
+    curve,
     decompose,
     design,
     flash,
@@ -17,6 +18,7 @@ from eros.cli.group import eros
 
 __all__ = [
     "certify",
+    "curve",
     "decompose",
     "design",
     "eros",

@@ -262,6 +262,9 @@ class _Reading:
                 limits += self._within(
                     splitter.fractions.get(link.target), flow, self.model.scales[feed.flow], per=whole
                 )
+        if substance := stream.substance:
+            for number in dict.fromkeys(s.enthalpy for s in segments.values() if s.enthalpy not in self.of.given):
+                limits += self._on(substance.span, number)
         if not any(stream.curve.slopes):
             reason = Reason("limit", f"{stream.name}.duty", f"the whole duty of {stream.name}")
             for state in (self.lines[v] for v in dict.fromkeys(s.enthalpy for s in segments.values())):
@@ -295,11 +298,13 @@ class _Reading:
         warmest = (np.minimum if unit.hot.flow is None else np.maximum)(hot[0].low, hot[1].low)
         coolest = (np.maximum if unit.cold.flow is None else np.minimum)(cold[0].high, cold[1].high)
         crossed = (coolest - warmest) * per_degree
-        cuts = {"hot_end": profile.last, "cold_end": profile.first}
+        cuts = [("hot_end", profile.last), ("cold_end", profile.first)]
         for side, own in zip(SIDES, profile.cuts):
             curve = getattr(unit.data, side).owner.curve
-            cuts |= {f"{side}_{curve.knot_name(h).replace(' ', '_')}": cut for h, cut in zip(curve.knots, own[1:])}
-        for number, (key, cut) in enumerate(cuts.items()):
+            # The knots of property data differ from case to case, so they share a name.
+            keys = ("inside" if curve.unit else f"{side}_{curve.knot_name(h).replace(' ', '_')}" for h in curve.knots)
+            cuts += zip(keys, own[1:])
+        for number, (key, cut) in enumerate(cuts):
             line, reason = (cut.gap - approach) * -per_degree, reason_for(f"{name}.approach.{key}")
             yield Condition(line, reason, guard, number > 1 and cut.is_an_end, crossed + approach * per_degree)
         for line, key, lapses in self._sizes(unit, profile, at):

@@ -15,8 +15,10 @@ from eros.findings import InvalidInput, listing
 from eros.flowsheet.network import Network, Spec, Stream, Utility
 from eros.flowsheet.read import Source
 from eros.flowsheet.resolve import resolve
+from eros.flowsheet.schema import SUBSTANCES
 from eros.procedure.pivoting import Array
 from eros.studies.operation.operated import operated
+from eros.studies.operation.trimming import padded, trimmed, with_curves
 from eros.studies.operation.verdicts import Cause, Reason, cause_of
 from eros.studies.uncertainty import Flags, Parameter, with_values
 
@@ -25,6 +27,9 @@ Key = tuple[str, str | int]
 Figures = dict[Key, Values]
 
 _PROBE = 1e-3  # of an input's size
+# The keys of the inputs that may move a curve from property data, or what a stream can reach of it.
+_TEMPERED = {"t_in", "t_out", "vapor_in", "vapor_out", "phases", *SUBSTANCES}
+TOO_MANY_KNOTS: Cause = (Reason("impossible", "", "it has more knots than the others, and must be solved alone"),)
 _CROSSED = (("low", "high"), ("high", "low"))
 
 
@@ -36,6 +41,8 @@ def specs_of(network: Network) -> Iterator[tuple[Spec, Stream | Utility | None]]
     """Every spec, with the owner of its curve if it is on a state."""
     for stream in network.streams.values():
         yield from ((stream.flow, None), (stream.inlet, stream), (stream.outlet, stream))
+        if stream.substance:
+            yield stream.substance.span, None
         for stop in dict.fromkeys(link.target for link in stream.links):
             if splitter := network.splitters.get(stop):
                 yield from ((spec, None) for spec in (*splitter.fractions.values(), *splitter.flows.values()))
@@ -71,12 +78,34 @@ def figures_of(network: Network) -> dict[Key, float]:
 class Tabulator:
     def __init__(self, source: Source, parameters: tuple[Parameter, ...]) -> None:
         self.source, self.parameters = source, parameters
-        self.network = operated(resolve(source))
+        self.centre = np.array([parameter.nominal for parameter in parameters])
+        stated = operated(resolve(source))
+        self.points = {name: len(curve.enthalpies) for name, curve in trimmed(stated).items()}
+        self.moves_curves = bool(self.points) and any(_TEMPERED.intersection(one.keys[2:]) for one in parameters)
+        if self.moves_curves:
+            self._make_room()
+        self.network = self._fitted(stated) or stated
         self.nominal = figures_of(self.network)
         self.keys = [key for key, value in self.nominal.items() if isfinite(value)]
-        self.centre = np.array([parameter.nominal for parameter in parameters])
         self.base = np.array([self.nominal[key] for key in self.keys])
         self.slopes = self._slopes()
+
+    def _make_room(self) -> None:
+        """Give each curve from property data the points that it needs well beyond the stated ranges."""
+        ranges = [(max(one.minus, one.sd or 0.0), max(one.plus, one.sd or 0.0)) for one in self.parameters]
+        down, up = np.array(ranges).T
+        for shift in (*np.diag(-down), *np.diag(up), -down, up):
+            for network in filter(None, (self._if_possible(self.centre + times * shift) for times in (1, 2, 4))):
+                for name, curve in trimmed(network).items():
+                    self.points[name] = max(self.points[name], len(curve.enthalpies))
+        self.points = {name: count + 1 for name, count in self.points.items()}
+
+    def _fitted(self, network: Network) -> Network | None:
+        """With curves of the sizes that all cases share, if those are enough."""
+        curves = trimmed(network)
+        if any(len(curve.enthalpies) > self.points[name] for name, curve in curves.items()):
+            return None
+        return with_curves(network, {name: padded(curve, self.points[name]) for name, curve in curves.items()})
 
     def network_at(self, values: Array) -> Network | Cause:
         """The operated network with these values, or why they are impossible."""
@@ -105,12 +134,14 @@ class Tabulator:
     def _resolved(self, values: Array) -> Array | Cause:
         if isinstance(network := self.network_at(values), tuple):
             return network
-        figures = figures_of(network)
+        if (fitted := self._fitted(network)) is None:
+            return TOO_MANY_KNOTS
+        figures = figures_of(fitted)
         return np.nan_to_num([figures.get(key, 0.0) for key in self.keys], posinf=1e30, neginf=-1e30)
 
     def _slopes(self) -> Array | None:
         """Of each figure by each input, if they are constant around the nominal point."""
-        if any(one.keys[-1] in ("vapor_in", "vapor_out") for one in self.parameters):
+        if self.moves_curves or any(one.keys[-1] in ("vapor_in", "vapor_out") for one in self.parameters):
             return None
         sizes = [max(abs(one.nominal), one.minus, one.plus, one.sd or 0.0) or 1.0 for one in self.parameters]
         steps = _PROBE * np.array(

@@ -7,7 +7,7 @@ from math import inf, nan
 from eros.equations.build import build_model
 from eros.equations.exchangers import EXISTING_MARGIN
 from eros.equations.model import Limit
-from eros.flowsheet.network import Exchanger, Network, Spec
+from eros.flowsheet.network import RANGE_ENDS, Exchanger, Network, Spec
 from eros.physics.cost import CostLaw
 from eros.procedure.diagnose import Diagnosis, diagnose
 from eros.search.restarts import descend
@@ -59,6 +59,10 @@ def reason_for(name: str) -> Reason:
         return Reason("limit", f"{owner}.area", f"the area limit of {owner}")
     if key in ("shells", "min_ft", "max_duty"):
         return Reason("limit", name, f"the {'reach of the shells' if key == 'shells' else key} of {owner}")
+    if name.endswith(RANGE_ENDS):
+        return Reason("limit", name, f"the {'lower' if end == 'min' else 'upper'} end of the data of {owner}")
+    if key == "approach.inside":
+        return Reason("limit", name, f"the approach of {owner} between its ends")
     if key.startswith("approach"):
         where = key.partition(".")[2].replace("_", " ")
         return Reason("limit", name, f"the approach of {owner}" + f" at its {where}" * bool(where))

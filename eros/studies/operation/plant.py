@@ -11,7 +11,7 @@ from eros.procedure.pivoting import Array
 from eros.solve.effort import Design
 from eros.studies.operation.adjust import Found, adjust, spare_room
 from eros.studies.operation.conditions import Conditions, obstacle
-from eros.studies.operation.figures import Figures, Tabulator, some, specs_of
+from eros.studies.operation.figures import TOO_MANY_KNOTS, Figures, Tabulator, some, specs_of
 from eros.studies.operation.operated import first_design, reason_for, solve_alone
 from eros.studies.operation.refute import refute
 from eros.studies.operation.verdicts import INOPERABLE, OPERABLE, UNDECIDED, Cause, Reason, Verdicts, cause_of
@@ -68,8 +68,13 @@ class Plant:
             cases = np.arange(first, min(first + self.at_once, len(values)))
             figures, impossible = self.tabulator(values[cases])
             for case, cause in impossible.items():
-                verdicts.states[first + case], verdicts.causes[first + case] = INOPERABLE, cause
-            if len(possible := np.flatnonzero(verdicts.states[cases] == UNDECIDED)):
+                at = first + case
+                verdicts.states[at], verdicts.causes[at] = INOPERABLE, cause
+                if cause is TOO_MANY_KNOTS:
+                    verdicts.states[at], verdicts.costs[at], verdicts.causes[at] = self._alone(
+                        values[at], out[at], saves
+                    )
+            if len(possible := np.delete(np.arange(len(cases)), list(impossible))):
                 figures = some(figures | self._outages(out[cases]), possible)
                 with np.errstate(all="ignore"):
                     self._together(figures, cases[possible].tolist(), verdicts, (proves, saves, measures))

@@ -155,6 +155,12 @@ def _regular(model: Model, regime: Regime, balance: Balance) -> Iterator[Balance
 def _limits(model: Model, regime: Regime) -> Iterator[Meant]:
     """Limits of one name count as one, which is the tightest of them."""
     units = {gap: unit for unit in model.units.values() for gap in unit.gaps}
+    bends = {
+        gap: name
+        for name, unit in model.units.items()
+        for gap, (on_hot_side, knot) in zip(unit.gaps[2:], unit.physics.pinch_knots())
+        if (unit.physics.hot if on_hot_side else unit.physics.cold).is_smooth_at(knot)
+    }
     tightest: dict[tuple[str, int, int], Limit] = {}
     shut, given, unreached = set(), set(), set(_unreached(model, regime))
     for limit in (*model.limits, *_twins(model)):
@@ -175,7 +181,7 @@ def _limits(model: Model, regime: Regime) -> Iterator[Meant]:
         if not limit.sign and limit.variable in regime.inputs and limit.variable not in given:
             given.add(limit.variable)
             row = row._replace(kind="equation")
-        yield row, _meaning(model, limit)
+        yield row, _meaning(model, limit)._replace(bend=bends.get(limit.variable))
     for flow in sorted(shut):  # with any flow, the specs on its temperatures would come back
         yield balance_row(_zero(model, flow, f"{model.variables[flow].name} {_DRY}")), None
     for unit in model.units.values():
@@ -249,10 +255,10 @@ def _fences(model: Model, state: int, piece: int) -> Iterator[Meant]:
     for knot, sign in zip(_ends(model, state, piece), (1, -1)):
         if abs(knot) < inf:
             point = variable.curve.knot_name(knot)
-            place = f"{'' if point.startswith('curve') else 'the '}{point} of {variable.streams[0]}"
+            place = f"{variable.curve.knot_words(knot)} of {variable.streams[0]}"
             events = f"{variable.name} reaches {place}", f"{variable.name} leaves {place}"
             name = f"{variable.name}.{point.replace(' ', '_')}"
             meaning = Meaning(
                 name, f"{variable.name} at {place}", *events, state=state, beyond=piece - sign, is_passable=True
-            )
+            )._replace(bend="" if variable.curve.is_smooth_at(knot) else None)
             yield bound_row(f"{variable.name} knot", state, knot, sign, variable.scale), meaning

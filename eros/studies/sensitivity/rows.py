@@ -14,6 +14,7 @@ class Meaning(NamedTuple):
 
     The end of a piece of a curve has a `state`, and the piece that lies `beyond`. What `is_fence` is no user's limit.
     What `is_passable` only ends a smooth piece: there are valid designs on its other side.
+    Only a row at a point of a smooth curve has a `bend`: the name of its exchanger if it is an approach, or else empty.
     """
 
     name: str
@@ -25,6 +26,7 @@ class Meaning(NamedTuple):
     beyond: int = 0
     is_fence: bool = False
     is_passable: bool = False
+    bend: str | None = None
 
 
 Meant = tuple[Row, Meaning | None]

@@ -66,6 +66,13 @@ def sides_of(optimum: Optimum, quantities: Quantities, directions: Sequence[Dire
     return found
 
 
+def _is_slight(piece: Piece, row: int, response: Response) -> bool:
+    """Whether a state only passes a point of a curve from property data, or a pinch slides along to the next one."""
+    if (bend := piece.meaning(row).bend) is None or piece.derivatives.binds[row]:
+        return False
+    return not bend or any(piece.meaning(other).bend == bend for other in response.binding)
+
+
 def _answer(piece: Piece, walks: list["_Walk"]) -> None:
     columns = {walk: walk.direction(piece) for walk in walks}
     sound = {walk: column for walk, column in columns.items() if not isinstance(column, str)}
@@ -146,12 +153,16 @@ class _Walk:
         return bool(np.allclose(found.move[states], best.move[states], rtol=1e-3, atol=1e-6))
 
     def _end(self, piece: Piece) -> tuple[float, Meaning | None, bool]:
-        """An exchanger that stays without duty has no approach to keep."""
+        """An exchanger that stays without duty has no approach to keep, and a smooth curve's knots are no events."""
         response = self.response(piece)
         resting = {duty for duty in piece.regime.ready if abs(response.move[duty]) <= 10 * NOISE}
         for row in map(int, np.argsort(response.reaches, kind="stable")):
             meaning = piece.meaning(row)
-            if response.reaches[row] < inf and not (meaning.limit and meaning.limit.guard in resting):
+            if (
+                response.reaches[row] < inf
+                and not _is_slight(piece, row, response)
+                and not (meaning.limit and meaning.limit.guard in resting)
+            ):
                 return float(response.reaches[row]), meaning, not piece.derivatives.binds[row]
         return inf, None, False
 
