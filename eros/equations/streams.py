@@ -189,9 +189,9 @@ class StreamGraph:
         draft, stream, inlet = self.draft, self.stream, self.segments[self.out_of["in"][0]].enthalpy
         if not stream.substance:
             return
-        span = stream.substance.span
+        span, data = stream.substance.span, f"{stream.substance.label}: {stream.substance.extent}"
         for bound, reach, sign, end in zip((span.low, span.high), draft.curves[stream.name].reach, (1, -1), RANGE_ENDS):
-            phrase = f"the range of {stream.name} as {stream.substance.label}, {stream.substance.extent}"
+            phrase = f"the {'lower' if sign > 0 else 'upper'} end of the data of {stream.name} ({data})"
             for state in dict.fromkeys(segment.enthalpy for segment in self.segments.values()):
                 if sign * (reach - bound) < 0 and not (state == inlet and stream.inlet.fixed):
                     draft.limits.append(Limit(state, bound, sign, "spec", stream.name + end, phrase, span.place))

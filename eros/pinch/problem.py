@@ -108,6 +108,8 @@ def _ends(stream: Stream, design: Design | None, assumed: list[tuple[Spec, str]]
         choices = [(designed, "in the design"), (spec.guess, "its guess"), (limit, "its limit")]
         for choice, origin in choices[-1:] * prefers_limit + choices:
             if choice is not None:
+                if stream.substance and spec is not stream.flow:
+                    choice = min(max(choice, stream.substance.span.low), stream.substance.span.high)
                 shown = choice if spec is stream.flow else stream.curve.temperature(choice)
                 assumed.append((spec, f"{spec.path} = {quantity(shown, spec.unit)} ({origin})"))
                 return choice

@@ -71,7 +71,7 @@ def _violation(procedure: Procedure, point: Point, limit: Limit, code: str) -> F
         excess = f"{-limit.slack(point):.1%}"
         message = f"At {variable.name}, {variable.streams[0]} would have passed {excess} more than its whole duty."
     elif limit.name.endswith(RANGE_ENDS) and variable.curve:
-        message = f"{variable.name} would be {'below' if limit.sign > 0 else 'above'} {limit.phrase}."
+        message = f"{variable.name} would be past {limit.phrase}."
         remedy = ""
     elif variable.kind == "sum":
         message = f"The design misses {limit.phrase} by {quantity(-limit.slack(point), variable.unit)}."

@@ -104,7 +104,7 @@ def _help(name: str) -> str:
     for spelling, known in _spellings():
         spellings.setdefault(folded(spelling), (spelling, known))
     nearest: dict[Known, str] = {}
-    for match in get_close_matches(folded(name), spellings, n=8):
+    for match in get_close_matches(folded(name), spellings, n=8, cutoff=0.7):
         spelling, known = spellings[match]
         nearest.setdefault(known, known.label if match == folded(known.name) else spelling)
     if not nearest:
