@@ -1,5 +1,5 @@
 import random
-from dataclasses import astuple, replace
+from dataclasses import replace
 from functools import partial
 from math import exp
 
@@ -60,9 +60,7 @@ def test_parallel_zones_give_the_integral_of_duty_over_u_times_gap(seed):
 def test_the_search_has_the_true_area_with_its_derivatives(exchanger, seed):
     ports = zoned_ports(seed)
     assert exchanger.area(700, *ports)[0] == pytest.approx(area_of(exchanger, 700, ports), rel=1e-12)
-    assert all(
-        duty == pytest.approx(area * u * mean) for duty, area, u, mean in map(astuple, exchanger.zones(7, ports))
-    )
+    assert all(z.duty == pytest.approx(z.area * z.u * z.log_mean) for z in exchanger.zones(7, ports))
     assert_derivatives(exchanger.area, (700, *ports))
     assert_derivatives(partial(exchanger.area, price=lambda area: (area**0.6, 0.6 * area**-0.4)), (700, *ports))
     if isinstance(exchanger, ShellAndTube):
