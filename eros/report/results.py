@@ -15,6 +15,8 @@ def _plain(value: Any) -> Any:
     """Strict JSON data: a number that is not finite becomes null."""
     if isinstance(value, float):
         return value + 0.0 if isfinite(value) else None
+    if isinstance(value, Zone):
+        return {key: _plain(item) for key, item in vars(value).items() if item is not None}
     if is_dataclass(value):
         return {each.name.rstrip("_"): _plain(getattr(value, each.name)) for each in fields(value)}
     if hasattr(value, "_asdict"):

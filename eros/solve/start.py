@@ -88,9 +88,8 @@ def _with_inlets(model: Model, point: Point) -> Point:
 def enthalpies_at(curve: Curve, t: float, vapor_fraction: float | None) -> tuple[float, float]:
     """The least and the most that a stored state allows. A temperature alone does not tell how far it has boiled."""
     low, high = curve.enthalpy_range(t)
-    if low < high and curve.two_phase and vapor_fraction is not None:
-        bubble, dew = curve.two_phase
-        low = high = bubble + vapor_fraction * (dew - bubble)
+    if low < high and vapor_fraction is not None and (boiled := curve.enthalpy_at_vapor(vapor_fraction)) is not None:
+        return boiled, boiled
     return low, high
 
 
