@@ -99,7 +99,7 @@ def _own_data(source: Source, name: str, typed: str, own: ComponentEntry, units:
     if own.antoine and own.boiling_point is not None:
         message = f"has both `antoine` and `boiling_point` for `{typed}`"
         raise _wrong(source, name, message, "Keep one of them.", "data", typed)
-    if own.antoine and not (2 < own.antoine.a < 6.5 and own.antoine.c <= 50):
+    if own.antoine and not (2 < own.antoine.a < 6.5 and -300 <= own.antoine.c <= 50):
         message = f"has Antoine constants for `{typed}` that do not look like those for bar and K"
         fix = "Convert them to log10(P / bar) = a - b / (T / K + c), in which `a` is near 4 and `c` near -50."
         raise _wrong(source, name, message, fix, "data", typed, "antoine")
@@ -144,8 +144,8 @@ def _pair(source: Source, name: str, typed: str, given: PairEntry) -> Pair:
         message = f"has only a part of the pair `{typed}`"
         fix = "Give a12 or b12, and a21 or b21, if only as 0: a pair of yours replaces the library's as a whole."
         raise _wrong(source, name, message, fix, "pairs", typed)
-    if max(abs(given.a12 + given.b12 / 300), abs(given.a21 + given.b21 / 300)) > _MOST_TAU:
-        message = f"has a τ for `{typed}` that is beyond ±{_MOST_TAU:g} at 300 K"
+    if max(map(abs, (given.a12, given.a21, given.b12 / 300, given.b21 / 300))) > _MOST_TAU:
+        message = f"has a τ for `{typed}` with a term beyond ±{_MOST_TAU:g} at 300 K"
         fix = "In τ = a + b / T, `a` is a pure number and `b` is in K: divide an energy by R."
         raise _wrong(source, name, message, fix, "pairs", typed)
     return Pair(given.a12, given.a21, given.b12, given.b21, given.alpha)

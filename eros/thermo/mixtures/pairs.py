@@ -17,6 +17,7 @@ from eros.thermo.mixtures.second_opinion import mixing
 
 _TABLE = "ChemSep NRTL"
 _NOT_IDEAL, _AT_ODDS, _HARDLY_MIXES = 0.07, 0.15, -0.05  # of a `Mixing`
+_MOST_TAU = 300.0  # so that its exponential stays finite in the cold
 _HALOGENS = {"F", "Cl", "Br", "I"}
 
 
@@ -31,7 +32,7 @@ class Interactions:
     missing: tuple[tuple[int, int], ...]
 
     def tau(self, temperature: float) -> Array:
-        return self.a + self.b / temperature
+        return np.clip(self.a + self.b / temperature, -_MOST_TAU, _MOST_TAU)
 
     def excess_enthalpy(self, temperature: float, moles: Array) -> float:
         """−R T² d(Gᴱ/RT)/dT, in J, of a liquid of these moles."""
