@@ -221,3 +221,12 @@ def test_the_curve_command():
     for arguments, cause in ((["watr"], "Did you mean `water`?"), (["water", "-o", "curve.png"], "drawn as SVG")):
         run = CliRunner().invoke(command, ["curve", "plant.yaml", *arguments])
         assert (run.exit_code, cause in run.stderr) == (2, True)
+
+
+def test_an_area_limit_over_many_zones_is_proved():
+    """The pinch keeps the gas cooler from taking more, and the dry cooler is too small for the rest."""
+    text = COOLER.read_text(encoding="utf-8") + "uncertainty:\n  water.t_in: {minus: 5, plus: 5}\n"
+    settings = {"co2.fluid.pressure": 87.8, "water.flow": 0.86, "dry_cooler.area.max": 8, "boiler.area.max": 2.2}
+    source = read(write(text), settings | {"gas_cooler.area.max": 14.5})
+    verdicts = Plant(source, read_uncertainty(source)).judge(np.array([[12.0], [17.8]]), proves=True)
+    assert verdicts.states.tolist() == [OPERABLE, INOPERABLE]

@@ -88,7 +88,11 @@ def refute(conditions: Conditions, figures: Figures, found: Found) -> tuple[Flag
 
 def _planes(conditions: Conditions, figures: Figures, boxes: _Boxes) -> _Planes:
     """The planes of each box. A duty or a flow under which some limit cannot hold is bounded to zero, in place."""
-    rows = conditions.rows(some(figures, boxes.cases), boxes.points, (boxes.low, boxes.high))
+    points = boxes.points
+    if any(stream.substance for stream in conditions.network.streams.values()):
+        # Such a curve has so many zones that a point outside the box says little of the area within it.
+        points = np.clip(points, boxes.low, np.maximum(boxes.low, boxes.high))
+    rows = conditions.rows(some(figures, boxes.cases), points, (boxes.low, boxes.high))
     first, guards, slopes = len(conditions.balances), conditions.guards, rows.slopes
     centre = slopes.times((boxes.low + boxes.high) / 2) - rows.value
     reach = abs(slopes).times((boxes.high - boxes.low) / 2)
