@@ -1,6 +1,6 @@
 """Recomputing a design from its duties, flows and inlets alone, before anything is reported."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf, isfinite
 
 import numpy as np
@@ -187,7 +187,8 @@ def _filled(zones: list[Zone], area: float) -> list[Zone]:
     left = area - sum(zone.area for zone in zones if zone is not tightest)
     if left > 0:
         return [
-            Zone(zone.duty, left, zone.u, zone.duty / (zone.u * left)) if zone is tightest else zone for zone in zones
+            replace(zone, area=left, log_mean=zone.duty / (zone.u * left)) if zone is tightest else zone
+            for zone in zones
         ]
     load = sum(zone.duty / zone.u for zone in zones)
-    return [Zone(zone.duty, area * zone.duty / zone.u / load, zone.u, load / area) for zone in zones]
+    return [replace(zone, area=area * zone.duty / zone.u / load, log_mean=load / area) for zone in zones]

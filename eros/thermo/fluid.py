@@ -170,7 +170,7 @@ class _Boiling:
         return State(temperature, self._enthalpy(temperature, vapor) / 1000, vapor)
 
     def _enthalpy(self, temperature: float, vapor: float | None) -> float:
-        """Beside a critical point, CoolProp's search for the density may fail or end on the wrong side."""
+        """Beside a critical point, CoolProp's search for the density may fail, or end on a false root."""
         fluid, library = self.fluid, self.library
         saturated = None if vapor is None else self.densities.get(vapor)
         with suppress(ValueError):
@@ -178,6 +178,7 @@ class _Boiling:
                 fluid.specify_phase(library.iphase_gas if vapor else library.iphase_liquid)
             fluid.update(library.PT_INPUTS, self.pressure, temperature)
             is_stable = fluid.first_partial_deriv(library.iP, library.iDmolar, library.iT) > 0
+            is_stable &= temperature < 0.98 * fluid.T_reducing() or fluid.rhomolar() < 3 * fluid.rhomolar_reducing()
             # Water shrinks as it warms to 4 °C, so its liquid may be a little lighter than where it boils.
             if is_stable and (not saturated or (fluid.rhomolar() / saturated - 0.999) * (1 - 2 * (vapor or 0)) > 0):
                 return self._finished()

@@ -99,6 +99,13 @@ def test_vapour_fractions_and_a_film_for_each_phase(arrangement):
     assert sum(cells[-1] for cells in rows) == pytest.approx(row.area)
 
 
+def test_a_rated_boiler_gives_its_design_back():
+    area = eros.simulate(write(BOILER)).exchangers["E1"].area
+    row = eros.simulate("plant.yaml", settings={"water.t_out": "free", "E1.area": area}).exchangers["E1"]
+    assert row.cold_out == pytest.approx(250, abs=0.11)
+    assert {zone.cold_phase for zone in row.zones} == {"liquid", "two_phase", "vapor"}
+
+
 def test_the_gas_cooler_is_pinched_inside():
     result = eros.optimize(COOLER, save="built.yaml")
     row = result.exchangers["gas_cooler"]

@@ -84,6 +84,12 @@ def test_a_blend_glides_and_its_vapour_fraction_is_by_mass():
         assert vapor == pytest.approx((peer.hmass() - liquid) / (gas - liquid), abs=0.001)
 
 
+def test_a_false_root_beside_the_critical_point_is_passed_over():
+    fluid = Fluid("R152A", 4521266.69)
+    enthalpies = [fluid.state(temperature).enthalpy for temperature in np.linspace(386.4, 386.5, 41)]
+    assert enthalpies == sorted(enthalpies)
+
+
 def test_a_liquid_ends_where_it_freezes_or_boils():
     assert Fluid("INCOMP::MEG-30%", 1e5).span()[0] == CoolProp.PropsSI("T_freeze", "INCOMP::MEG-30%")
     hottest = Fluid("Dowtherm Q", 1e5).span()[1]
