@@ -21,6 +21,7 @@ import yaml
 
 from tests.reference.checker import check
 from tests.reference.generator import generate
+from tests.reference.scenarios import check_scenarios
 
 ROOT = Path(__file__).resolve().parent.parent
 FEATURES = ("phases", "tight", "retrofit")
@@ -96,7 +97,7 @@ def judged(sheet: Sheet, seconds: float, output: str) -> Run:
     result = json.loads(output) if output else {"status": "no result"}
     if result["status"] not in ("solved", "stopped"):
         return Run(seconds, inf, result["status"])
-    faults, cost = check(sheet, result)
+    faults, cost = (check_scenarios if "scenarios" in sheet else check)(sheet, result)
     return Run(seconds, inf, faults[0]) if faults else Run(seconds, float(cost))
 
 

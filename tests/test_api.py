@@ -34,7 +34,7 @@ def test_public_names():
         (
             "optimize",
             {"method": "auto", "seed": 0, "jobs": 1}
-            | dict.fromkeys(["time_limit", "target", "start", "save", "progress"]),
+            | dict.fromkeys(["time_limit", "target", "start", "save", "progress", "parts", "scheduler"]),
         ),
         (
             "certify",

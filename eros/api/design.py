@@ -33,7 +33,7 @@ from eros.solve.proof import Proof
 from eros.solve.purchases import Equipped, checked
 from eros.solve.verify import Verified
 
-METHODS = ("auto", "complex", "sqp")
+METHODS = ("auto", "complex", "sqp", "sala")
 
 
 def check(flowsheet: FilePath, *, settings: Settings = None) -> Check:
@@ -126,13 +126,15 @@ def optimize(
     save: FilePath | None = None,
     jobs: int = 1,
     progress: Callable[[float | None], None] | None = None,
+    parts: int | None = None,
+    scheduler: str | None = None,
 ) -> Result:
     """Find the cheapest design. The arguments are the options of `eros optimize`.
 
     `progress` is called often, with the best cost so far. Ctrl-C returns the best design so far as `stopped`.
     """
     source = read(flowsheet, settings or {})
-    return optimize_source(source, method, seed, time_limit, target, start, save, jobs, progress)
+    return optimize_source(source, method, seed, time_limit, target, start, save, jobs, progress, parts, scheduler)
 
 
 def check_search(method: str, time_limit: float | None, jobs: int) -> None:
@@ -145,6 +147,16 @@ def check_search(method: str, time_limit: float | None, jobs: int) -> None:
             )
 
 
+def _check_decomposing(method: str, parts: int | None, scheduler: str | None, cases: int) -> None:
+    is_cut = parts not in (None, 1)
+    for option, is_given in (("--parts", is_cut), ("--scheduler", scheduler is not None)):
+        if is_given and method != "sala":
+            raise invalid("bad-option", Place(option), "It is for the method `sala`.", "Add --method sala.")
+    if is_cut and cases > 1:
+        message = "The flowsheet has scenarios, and `sala` takes each of those as a part."
+        raise invalid("bad-option", Place("--parts"), message, "Leave it out.")
+
+
 def optimize_source(
     source: Source,
     method: str = "auto",
@@ -155,6 +167,8 @@ def optimize_source(
     save: FilePath | None = None,
     jobs: int = 1,
     progress: Callable[[float | None], None] | None = None,
+    parts: int | None = None,
+    scheduler: str | None = None,
 ) -> Result:
     """`optimize`, for a flowsheet that has been read."""
     check_search(method, time_limit, jobs)
@@ -162,6 +176,7 @@ def optimize_source(
         raise invalid("bad-option", Place("--target"), "It is not a number.", "Give a yearly cost, or leave it out.")
     effort = Effort(inf if time_limit is None else time_limit, -inf if target is None else target, progress)
     cases = operating_cases(source)
+    _check_decomposing(method, parts, scheduler, len(cases))
     posed, names = pose(cases), [case.name for case in cases]
     model, findings = posed.whole.model, list[Finding]()
     starts: Sequence[Point | None] = [None] * len(cases)
@@ -170,7 +185,7 @@ def optimize_source(
 
         models = {name: case.model for name, case in zip(names, posed.cases)}
         starts, findings = read_starts(models, start.to_dict() if isinstance(start, Result) else start)
-    run = Run(method, start is not None, jobs, effort, random.Random(seed))
+    run = Run(method, start is not None, jobs, effort, random.Random(seed), parts=parts, scheduler=scheduler)
     with stopping_on_interrupt(effort):
         found = searched(posed, starts, run)
     stats: dict[str, Any] = {"method": method, "seed": seed, **run.stats, **stats_of(effort)}

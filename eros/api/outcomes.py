@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+from eros.equations.model import Model
 from eros.equations.relations import Point
 from eros.flowsheet.cases import in_scenario
 from eros.procedure.posed import Posed
@@ -17,12 +18,18 @@ from eros.solve.effort import Design, Effort
 from eros.solve.feasible import NotFound
 from eros.solve.proof import Proof
 
+_MOST_JOINED = 16  # scenarios
+
 
 def searched(posed: Posed, starts: Sequence[Point | None], run: Run) -> Point | NoDesign:
     """The best design. Where the search has neither a design nor a proof, the tighter relaxation seeks either."""
     model, starts = posed.whole.model, list(starts)
     for _ in range(len(starts) + 2):
-        if model.parts:
+        if run.method == "sala" or (run.method == "auto" and run.parts is None and _pays_to_decompose(model)):
+            from eros.sala import optimise_in_parts
+
+            found = optimise_in_parts(posed, starts, run)
+        elif model.parts:
             from eros.search.scenarios import optimise_cases
 
             found = optimise_cases(posed, starts, run)
@@ -39,6 +46,12 @@ def searched(posed: Posed, starts: Sequence[Point | None], run: Run) -> Point | 
         else:
             starts = [settled.point[part.span] for part in model.parts] or [settled.point]
     return found
+
+
+def _pays_to_decompose(model: Model) -> bool:
+    """Only where `benchmarks/decomposition.py` shows it."""
+    sheet = model.network.source.sheet
+    return len(model.parts) > _MOST_JOINED and not sheet.shared and sheet.sizing == "largest"
 
 
 def stats_of(effort: Effort) -> dict[str, Any]:

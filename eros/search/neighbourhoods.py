@@ -5,9 +5,9 @@ depend on how many processes pay them.
 """
 
 from collections import Counter, deque
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import closing
-from math import inf
+from math import ceil, inf
 
 from eros.equations.problem import FEASIBLE, Problem
 from eros.procedure.derive import sequence
@@ -28,9 +28,16 @@ _WORK = 130_000  # per exchanger; past it, one visit without a saving is enough,
 _NOTABLE = 1e-5  # of the cost of one exchanger; a smaller saving is kept, but is no reason to search on
 
 
-def search_neighbourhoods(finder: Finder, first: Design, jobs: int, share: float = 1.0) -> list[Design]:
-    """The last few improvements, best first. `share` scales the patience and the budget of work."""
+def search_neighbourhoods(
+    finder: Finder, first: Design, jobs: int, share: float = 1.0, focus: Collection[str] | None = None
+) -> list[Design]:
+    """The last few improvements, best first. `share` scales the patience and the budget of work.
+
+    With a `focus`, the design counts as searched but for those streams, and for any that a saving then touches.
+    """
     search = _Search(finder, first, share)
+    if focus is not None:
+        search.narrow_to(focus)
     depth = max(3, min(len(finder.model.equipment) // 50, 16))
     under_way: deque[tuple[Visit, Callable[[], Finds]]] = deque()
     with closing(Workers(finder.windows, min(jobs, depth), finder.effort)) as workers:
@@ -66,6 +73,10 @@ class _Search:
         self.is_building = True
         self.patience, self.budget = share * _PATIENCE, share * _WORK * len(finder.model.units)
         self.work_before = self.effort.work
+
+    def narrow_to(self, focus: Collection[str]) -> None:
+        self.calm = dict.fromkeys(self.calm, ceil(self.patience)) | dict.fromkeys(focus, 0)
+        self.untouched, self.is_building = {}, False
 
     def plan(self) -> Visit | None:
         """A visit to the place that has had the least attention, or None if all have had enough."""

@@ -1,6 +1,7 @@
 """From a model to its best design, by any of the methods."""
 
 import random
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from eros.equations.relations import Point
@@ -29,7 +30,7 @@ class Run:
 
     With a start, `complex` and `sqp` descend from it alone, so they end in its own local optimum. A small change
     of an input can cost that a shell, so `sqp` still tries the neighbouring counts.
-    `share` shortens every search of `auto`; at 0, only its first pass is left.
+    `share` shortens every search of `auto`; at 0, only its first pass is left. `parts` and `scheduler` are for `sala`.
     """
 
     method: str
@@ -37,8 +38,10 @@ class Run:
     jobs: int
     effort: Effort
     draw: random.Random
-    stats: dict[str, int | str] = field(default_factory=dict)
+    stats: dict[str, float | str] = field(default_factory=dict)
     share: float = 1.0
+    parts: int | None = None
+    scheduler: str | None = None
 
     def finder(self, diagnosis: Diagnosis) -> Finder:
         return Finder(Windows(diagnosis.model), diagnosis.procedure, self.effort, self.draw)
@@ -50,15 +53,23 @@ class Run:
             self.stats["feasible_point"] = finder.method
         return first
 
-    def improved(self, finder: Finder, first: Design, share: float = 1.0, is_local: bool = False) -> Design:
+    def improved(
+        self,
+        finder: Finder,
+        first: Design,
+        share: float = 1.0,
+        is_local: bool = False,
+        focus: Collection[str] | None = None,
+    ) -> Design:
         """The best design found that passes the final check.
 
-        `share` shortens the search of `auto`. Where it `is_local`, the other methods make no restarts.
+        `share` shortens the search of `auto`, and a `focus` keeps it to those streams and their surroundings. Where it
+        `is_local`, the other methods make no restarts.
         """
         designs = []
         self.effort.found(total_cost(finder.problem, first))
         if self.method == "auto":
-            designs = search_neighbourhoods(finder, first, self.jobs, share * self.share)
+            designs = search_neighbourhoods(finder, first, self.jobs, share * self.share, focus)
         else:
             from eros.search.restarts import descend, search_with_restarts
 

@@ -28,7 +28,7 @@ def optimise_cases(posed: Posed, starts: Sequence[Point | None], run: Run) -> Po
     if len(cases) == 1:
         alone = optimise(cases[0], starts[0], run)
         return replace(alone, scenario=model.parts[0].name) if isinstance(alone, NoDesign) and model.parts else alone
-    if isinstance(point := _first_point(posed, starts, run), NoDesign):
+    if isinstance(point := first_point(posed, starts, run), NoDesign):
         return point
     if model.network.source.sheet.sizing == "largest":
         return _searched(*equip(model, point), run, _SHARE)
@@ -58,7 +58,7 @@ def _stepped(model: Model, first: Point, run: Run) -> Point:
     return best
 
 
-def _first_point(posed: Posed, starts: Sequence[Point | None], run: Run) -> Point | NoDesign:
+def first_point(posed: Posed, starts: Sequence[Point | None], run: Run) -> Point | NoDesign:
     joint, cases = posed
     point, undecided = list(joint.model.start), None
     for part, case, start in zip(joint.model.parts, cases, starts):

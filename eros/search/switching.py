@@ -26,6 +26,7 @@ _SECOND_LOOKS = 0.1  # share of the known settings that are solved again, since 
 _FEWEST_TRIALS = 40
 _SCATTERS = 24  # in a visit, divided by its exchangers
 _SCATTERED = Goal(1e-5, iterations=60, elastic=10, sheds=True, restoring=5)
+_DESCENT = Goal(1e-8, iterations=40, elastic=1, sheds=True, restoring=5)
 _REGION = 6, 16  # exchangers that an excursion rebuilds
 
 
@@ -47,13 +48,15 @@ _BUILDING = _Pricing(-1.5, -0.5, 16), _STARTING
 class Plan(NamedTuple):
     """What a visit is to do: `trials_each` per exchanger, or with none, only fresh starts.
 
-    `hint` is a design to try first, and `enough` is a saving at which the visit ends early.
+    `hint` is a design to try first, and `enough` is a saving at which the visit ends early. One that
+    `is_descent` makes no trials and no starts.
     """
 
     trials_each: int
     makes_excursions: bool
     hint: Design | None
     enough: float
+    is_descent: bool = False
 
 
 def _is_far_out(outcome: Outcome) -> bool:
@@ -88,7 +91,9 @@ class Switcher:
         if plan.hint:
             hinted = off - mover.own | plan.hint.off & mover.own
             self._settle(reduced.decisions_in(plan.hint.point), hinted, before.cost)
-        if plan.trials_each:
+        if plan.is_descent:
+            self._descend()
+        elif plan.trials_each:
             self._settle(self.start, off, inf)
             if mover.equipment:
                 self._explore(plan)
@@ -97,6 +102,14 @@ class Switcher:
         elif mover.equipment:
             self._build()
         return self.best if self.best.cost < before.cost - 1e-12 else None
+
+    def _descend(self) -> None:
+        """With each exchanger on hand that costs nothing to have."""
+        reduced, idle = self.reduced, self.best.off
+        self.mover.look_at(self.best)
+        for off in dict.fromkeys((self.mover.off, idle)):
+            if self._keep(minimise(reduced, self.start, reduced.layout(off), reduced.prices, _DESCENT)):
+                break
 
     def _build(self) -> None:
         for pricing in _BUILDING:

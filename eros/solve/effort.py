@@ -41,6 +41,7 @@ class Effort:
     progress: Callable[[float | None], None] | None = None
     interrupted: bool = False
     stopped_by: str = ""
+    hurried_by: str = ""  # what has cut one stage short; the rest goes on, but the run counts as stopped
     counts_finds: bool = True
     evaluations: int = 0
     rederivations: int = 0

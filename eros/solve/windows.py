@@ -69,6 +69,10 @@ class Windows:
         idle = (equipment for stream in streams for equipment in self.equipment_on[stream] if equipment.is_idle(off))
         return frozenset(equipment for equipment in idle if any(end not in streams for end in self.ends(equipment)))
 
+    def forget(self) -> None:
+        """Free the memory of the compiled windows."""
+        self._cache.clear()
+
     def reduced(self, streams: Streams, off: Off = frozenset()) -> Reduced:
         key = streams, self._idle_exits(streams, off)
         if key not in self._cache:

@@ -10,7 +10,7 @@ import os
 import signal
 import threading
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from contextvars import copy_context
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ from eros.flowsheet.read import Source
 from eros.flowsheet.settings import SECTIONS
 from eros.processes import WorkersLost
 from eros.studies.checkpoint import Checkpoint, note
-from eros.studies.pools import Pool, Processes, ThisProcess, eros_version, meanwhile
+from eros.studies.pools import Pool, Processes, ThisProcess, Work, eros_version, meanwhile
 from eros.studies.solving import leaves
 
 _LEAD = 32  # times its room that a pool may run ahead of a slow chunk, which bounds the outcomes held in memory
@@ -102,14 +102,25 @@ def run_batch(job: Job, count: int, batch: Batch) -> Iterator[Any]:
             message = "There is nothing to resume, so the batch starts from its beginning."
             note("fresh-start", "--resume", message, "Work is kept with --checkpoint, or beside an output file.")
         pool = stack.enter_context(closing(_pool(job, count - len(checkpoint.kept if checkpoint else ()), batch)))
-        for text in _in_order(pool, count, checkpoint, batch.progress or (lambda done, count: None)):
+        for text in _in_order(pool, range(count), checkpoint, batch.progress or (lambda done, count: None)):
             with _holding_interrupt():
                 yield json.loads(text)
         if checkpoint:
             checkpoint.finish()
 
 
-def _pool(job: Job, chunks: int, batch: Batch) -> Pool:
+@contextmanager
+def rounds_of(work: Work, most: int, batch: Batch) -> Iterator[Callable[[Sequence[Any]], Iterator[Any]]]:
+    """For a batch whose tasks follow from earlier outcomes: a function that runs one round of at `most` so many tasks.
+
+    The workers keep `work`, and what it has set up, from round to round. A round that is left unfinished is the last.
+    """
+    progress = batch.progress or (lambda done, count: None)
+    with closing(_pool(work, most, batch)) as pool:
+        yield lambda tasks: map(json.loads, _in_order(pool, tasks, None, progress))
+
+
+def _pool(job: Work, chunks: int, batch: Batch) -> Pool:
     if batch.scheduler is not None and chunks:
         from eros.studies.cluster import Cluster
 
@@ -119,9 +130,9 @@ def _pool(job: Job, chunks: int, batch: Batch) -> Pool:
 
 
 def _in_order(
-    pool: Pool, count: int, checkpoint: Checkpoint | None, progress: Callable[[int, int], None]
+    pool: Pool, tasks: Sequence[Any], checkpoint: Checkpoint | None, progress: Callable[[int, int], None]
 ) -> Iterator[str]:
-    kept = frozenset(checkpoint.kept if checkpoint else ())
+    count, kept = len(tasks), frozenset(checkpoint.kept if checkpoint else ())
     waiting = (chunk for chunk in range(count) if chunk not in kept)
     ready: dict[int, str] = {}
     deaths = Counter[int]()
@@ -132,7 +143,7 @@ def _in_order(
     for due in range(count):
         while due not in kept and due not in ready:
             while running < pool.room and len(ready) < _LEAD * pool.room and (new := next(waiting, None)) is not None:
-                pool.submit(new)
+                pool.submit(new, tasks[new])
                 running += 1
             for chunk, text in context.run(pool.collect).items():
                 if text is None:
@@ -141,7 +152,7 @@ def _in_order(
                         message = f"Workers died {_MOST_DEATHS} times at the same part of the batch."
                         fix = "They may lack memory: use fewer, and go on with --resume."
                         raise WorkersLost(error("workers", Place("eros"), message, fix))
-                    pool.submit(chunk)
+                    pool.submit(chunk, tasks[chunk])
                     continue
                 if checkpoint:
                     checkpoint.add(chunk, text)

@@ -30,7 +30,7 @@ class _OtherVersion(Exception):
     pass
 
 
-def _run(token: str, version: str, job: bytes | None, chunk: int) -> str | None:
+def _run(token: str, version: str, job: bytes | None, task: object) -> str | None:
     """None asks for the job. So it travels only to the workers that lack it, one that has just joined included."""
     if version != eros_version():
         raise _OtherVersion(eros_version())
@@ -41,7 +41,7 @@ def _run(token: str, version: str, job: bytes | None, chunk: int) -> str | None:
             if len(_jobs) == _MOST_JOBS:
                 del _jobs[next(iter(_jobs))]
             _jobs[token] = pickle.loads(job)
-        return outcome_text(_jobs[token], chunk)
+        return outcome_text(_jobs[token], task)
 
 
 class _Call:
@@ -59,7 +59,7 @@ class Cluster:
     def __init__(self, work: Work, address: str) -> None:
         self.place = Place(f"--scheduler {address}")
         self.token, self.job = uuid4().hex, pickle.dumps(work)
-        self.running: dict[Any, int] = {}
+        self.running: dict[Any, tuple[int, object]] = {}
         self.ended: SimpleQueue[Any] = SimpleQueue()
         self.room, self.counted, self.has_said_idle = 2, -_COUNT_SECONDS, False
         self.client = _connected(address, self.place)
@@ -68,11 +68,11 @@ class Cluster:
         for log in self.levels:
             log.setLevel(logging.CRITICAL)
 
-    def submit(self, chunk: int, job: bytes | None = None) -> None:
-        call = pickle.dumps(_Call(self.token, eros_version(), job, chunk))
+    def submit(self, chunk: int, task: object, job: bytes | None = None) -> None:
+        call = pickle.dumps(_Call(self.token, eros_version(), job, task))
         with self._watching():
             future = self.client.submit(pickle.loads, call, key=f"eros-{uuid4().hex}")
-        self.running[future] = chunk
+        self.running[future] = chunk, task
         future.add_done_callback(self.ended.put)
 
     def collect(self) -> dict[int, str | None]:
@@ -83,14 +83,14 @@ class Cluster:
             future = self.ended.get(timeout=PATIENCE)
         except Empty:
             return {}
-        chunk = self.running.pop(future)
+        chunk, task = self.running.pop(future)
         try:
             with self._watching():
                 text = self._result(future)
         except KilledWorker:
             return {chunk: None}
         if text is None:
-            self.submit(chunk, self.job)
+            self.submit(chunk, task, self.job)
         return {} if text is None else {chunk: text}
 
     def close(self) -> None:

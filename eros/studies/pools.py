@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 PATIENCE = 0.2  # seconds that `collect` waits, so that progress is shown meanwhile
 
-Work = Callable[[int], Any]
+Work = Callable[[Any], Any]  # is given a chunk's task, which in a study is its number
 _work: Work | None = None  # a worker's own
 # For a long chunk to call now and then. It shows the progress where the chunk runs in the batch's own process.
 meanwhile: ContextVar[Callable[[], None]] = ContextVar("meanwhile", default=lambda: None)
@@ -24,7 +24,7 @@ class Pool(Protocol):
     def room(self) -> int:
         """How many chunks it should hold at a time."""
 
-    def submit(self, chunk: int) -> None: ...
+    def submit(self, chunk: int, task: object) -> None: ...
 
     def collect(self) -> dict[int, str | None]:
         """The chunks that have ended, each with its outcome as JSON, or with None if its worker died."""
@@ -36,22 +36,22 @@ def eros_version() -> str:
     return str(import_module("eros").__version__)  # a plain import would point up, through the API that it offers
 
 
-def outcome_text(work: Work, chunk: int) -> str:
+def outcome_text(work: Work, task: object) -> str:
     """Every outcome passes through JSON, so that one from a worker or a checkpoint is like any other."""
-    return json.dumps(work(chunk), separators=(",", ":"))
+    return json.dumps(work(task), separators=(",", ":"))
 
 
 class ThisProcess:
     room = 1
 
     def __init__(self, work: Work) -> None:
-        self.work, self.chunk = work, 0
+        self.work = work
 
-    def submit(self, chunk: int) -> None:
-        self.chunk = chunk
+    def submit(self, chunk: int, task: object) -> None:
+        self.chunk, self.task = chunk, task
 
     def collect(self) -> dict[int, str | None]:
-        return {self.chunk: outcome_text(self.work, self.chunk)}
+        return {self.chunk: outcome_text(self.work, self.task)}
 
     def close(self) -> None:
         pass
@@ -65,20 +65,20 @@ class Processes:
         self.running: dict[Future[str], int] = {}
         self.is_possible = True
 
-    def submit(self, chunk: int) -> None:
+    def submit(self, chunk: int, task: object) -> None:
         from concurrent.futures import BrokenExecutor, Future
 
         future: Future[str] = Future()
         try:
             if self.is_possible:
                 self.pool = self.pool or start_pool(self.jobs, _begin, self.work)
-                future = self.pool.submit(_run, chunk)
+                future = self.pool.submit(_run, task)
         except BrokenExecutor as problem:
             future.set_exception(problem)
         except (NotImplementedError, OSError):  # no processes to be had here
             self.is_possible, self.room = False, 1
         if not self.is_possible:
-            future.set_result(outcome_text(self.work, chunk))
+            future.set_result(outcome_text(self.work, task))
         self.running[future] = chunk
 
     def collect(self) -> dict[int, str | None]:
@@ -103,6 +103,6 @@ def _begin(work: Work) -> None:
     _work = work
 
 
-def _run(chunk: int) -> str:
+def _run(task: object) -> str:
     assert _work is not None
-    return outcome_text(_work, chunk)
+    return outcome_text(_work, task)

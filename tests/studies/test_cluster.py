@@ -84,6 +84,11 @@ def test_the_numbers_equal_the_local_ones(cluster):
     assert eros.regress(".", tolerance=0, scheduler=cluster.address).cases[0].verdict == "same"
 
 
+def test_sala_gives_the_local_design(cluster):
+    there, here = (eros.optimize(write(), method="sala", parts=2, scheduler=at) for at in (cluster.address, None))
+    assert (there.exchangers, there.stats["rounds"]) == (here.exchangers, here.stats["rounds"])
+
+
 def test_another_version_on_the_workers_is_refused(cluster, monkeypatch):
     theirs = eros.__version__
     monkeypatch.setattr("eros.__version__", "99")

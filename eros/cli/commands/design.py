@@ -11,7 +11,7 @@ import click
 
 import eros as api
 from eros.cli.group import eros
-from eros.cli.options import cores, export_options, json_option, on_flowsheet, settings_from
+from eros.cli.options import export_options, json_option, on_flowsheet, settings_from, workers_options
 from eros.cli.output import Exports, finish, progress_line, reporting
 from eros.files import write_text
 from eros.findings import Place, invalid, printable
@@ -57,18 +57,17 @@ def simulate(flowsheet: str, sets: tuple[str, ...], json_path: str | None, force
 @export_options("result")
 @click.option(
     "--method",
-    type=click.Choice(["auto", "complex", "sqp"]),
+    type=click.Choice(["auto", "complex", "sqp", "sala"]),
     default="auto",
-    help="auto (the default) also searches which exchangers idle.",
+    help="auto (the default) also searches which exchangers idle; sala solves in parts.",
 )
 @click.option("--seed", type=int, default=0, help="The same seed gives the same design. Default 0.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Stop then, with the best design so far.")
 @click.option("--target", type=float, metavar="COST", help="Stop at a design that costs this or less.")
 @click.option("--start", metavar="RESULT", help="Begin from the duties and flows of a JSON result.")
 @click.option("--save", metavar="FLOWSHEET", help="Write the design as built, with its areas as existing_area.")
-@click.option(
-    "--jobs", type=int, default=cores, help="Processes to use; the design does not depend on it. Default: all cores."
-)
+@click.option("--parts", type=int, metavar="K", help="For sala: that many parts. 1 keeps the flowsheet whole.")
+@workers_options
 def optimize(
     flowsheet: str, sets: tuple[str, ...], json_path: str | None, force: bool, exports: Exports, **options: Any
 ) -> None:

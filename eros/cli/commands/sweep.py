@@ -21,7 +21,7 @@ from eros.findings import Place, invalid
     help="A,B,C, or A:B:N for N values from A to B. Repeat it for a grid.",
 )
 @click.option("--cases", metavar="TABLE", help="A CSV, TSV or XLSX table with paths as headers and a case in each row.")
-@click.option("--method", default="auto", metavar="auto|complex|sqp", help="As for optimize. Default auto.")
+@click.option("--method", default="auto", metavar="auto|complex|sqp|sala", help="As for optimize. Default auto.")
 @click.option("--seed", type=int, default=0, help="The same seed gives the same rows. Default 0.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="For each case.")
 @click.option("--quick", is_flag=True, help="Only descend from the last case's design. It may miss a cheaper one.")
