@@ -113,26 +113,20 @@ class Search(NamedTuple):
 
 
 DESCENT = Search("sqp")
+QUICK = Search("auto", share=0.0)  # a descent that also tries leaving exchangers idle
 
 
 def finished(
     sheet: Sheet,
     rules: Rules,
     file: str,
-    *,
-    seed: int = 0,
-    thorough: bool = False,
-    time_limit: float | None = None,
-    kept: Collection[str] = (),
+    search: Search = DESCENT,
     effort: Effort | None = None,
+    kept: Collection[str] = (),
 ) -> Candidate | None:
-    """The optimum that a descent from the sheet's guesses reaches or, if `thorough`, that `auto` finds.
-
-    The units that are `kept` stay even if idle. An `effort` takes the place of the time limit.
-    """
-    effort = effort or Effort(inf if time_limit is None else time_limit)
-    search = Search("auto", is_persistent=True) if thorough else DESCENT
-    if (solved := optimised(with_required(sheet, rules), file, search._replace(seed=seed), effort)) is None:
+    """The optimum that the search reaches from the sheet's guesses. The units that are `kept` stay even if idle."""
+    effort = effort or Effort()
+    if (solved := optimised(with_required(sheet, rules), file, search, effort)) is None:
         return None
     design = as_written(without_idle(solved, file, kept, DESCENT, effort), file)
     return design if design and not breaches(design, rules) else None

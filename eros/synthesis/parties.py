@@ -27,18 +27,23 @@ def has_film(network: Network, name: str) -> bool:
     return None not in (network.streams.get(name) or network.utilities[name]).curve.films
 
 
-def parties_of(network: Network) -> dict[str, Party]:
+def roles_in(network: Network) -> dict[str, set[str]]:
+    """The sides that each stream and utility takes in the flowsheet's exchangers."""
     roles = {name: set[str]() for name in (*network.streams, *network.utilities)}
     for data in network.exchangers.values():
         for side in SIDES:
             roles[getattr(data, side).owner.name].add(side)
-    scales, parties, judged = estimate_scales(network), {}, {}
+    return roles
+
+
+def parties_of(network: Network) -> dict[str, Party]:
+    roles, scales, parties, judged = roles_in(network), estimate_scales(network), {}, {}
     with suppress(InvalidInput):  # where the pinch analysis cannot tell, either side may be meant
         problem = problem_of(network)
         profiles = (*problem.streams, *(offer.profile for offer in problem.utilities))
         judged = {profile.name: "hot" if profile.is_hot else "cold" for profile in profiles}
     for name, owner in (network.streams | network.utilities).items():
-        sides = roles[name] | _evident_sides(network, owner) or ({judged[name]} if name in judged else set(SIDES))
+        sides = roles[name] | evident_sides(network, owner) or ({judged[name]} if name in judged else set(SIDES))
         if isinstance(owner, Utility):
             hottest, coldest, heat = owner.t_in.low, owner.t_in.low, inf
         else:
@@ -50,7 +55,7 @@ def parties_of(network: Network) -> dict[str, Party]:
     return parties
 
 
-def _evident_sides(network: Network, owner: Stream | Utility) -> set[str]:
+def evident_sides(network: Network, owner: Stream | Utility) -> set[str]:
     sheet = network.source.sheet
     inlet, outlet = (owner.inlet, owner.outlet) if isinstance(owner, Stream) else (owner.t_in, owner.t_out)
     if outlet.high < inlet.low or outlet.low > inlet.high:

@@ -1,14 +1,17 @@
 """What a flowsheet asks of `synthesize`: a new network, or changes to the one that it has."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from eros.findings import Place, invalid, listing, warning
 from eros.flowsheet.cases import Case
+from eros.flowsheet.network import Network
 from eros.flowsheet.plain import plain_sheet
 from eros.flowsheet.read import Source, from_data
 from eros.flowsheet.resolve import resolve
 from eros.procedure.posed import pose
 from eros.synthesis.names import UNITS
+from eros.synthesis.parties import evident_sides, roles_in
 
 
 def check_given(cases: list[Case], max_new: int | None) -> None:
@@ -24,6 +27,14 @@ def check_given(cases: list[Case], max_new: int | None) -> None:
         pose(cases)
 
 
+def _kinds(network: Network) -> Iterator[tuple[str, str, str]]:
+    """Whether a stream or utility is hot or cold, where only its exchangers tell."""
+    for name, sides in roles_in(network).items():
+        owner = network.streams.get(name) or network.utilities[name]
+        if len(sides) == 1 and not evident_sides(network, owner):
+            yield "streams" if name in network.streams else "utilities", name, min(sides)
+
+
 def without_network(source: Source) -> Source:
     """The streams and utilities, without the units and all that speaks of those."""
     if not (units := {name for section in UNITS for name in getattr(source.sheet, section)}):
@@ -31,12 +42,14 @@ def without_network(source: Source) -> Source:
     sheet = {key: value for key, value in plain_sheet(source).items() if key not in (*UNITS, "shared")}
     for stream in sheet["streams"].values():
         stream.pop("route", None)
+    for section, name, kind in _kinds(network := resolve(source)):
+        sheet[section][name].setdefault("kind", kind)
 
     def is_of_unit(path: str) -> bool:
         parts = path.split(".")
         return parts[0] in units or parts[0].lower() in UNITS or parts[-1].lower() == "route"
 
-    lapsed = [one.spec.path for one in resolve(source).constraints if any(map(is_of_unit, one.terms))]
+    lapsed = [one.spec.path for one in network.constraints if any(map(is_of_unit, one.terms))]
     sheet["constraints"] = [text for text in source.sheet.constraints if text not in lapsed]
     sheet["uncertainty"] = {path: entry for path, entry in sheet.get("uncertainty", {}).items() if not is_of_unit(path)}
     for name, scenario in sheet.get("scenarios", {}).items():

@@ -80,7 +80,7 @@ def test_a_walk_keeps_the_balances_and_knows_the_true_cost(seed):
     problem = problem_for(network, rules_of(network))
     walk = population.Population(problem, 1, random.Random(seed)).plan()
     walk = walk._replace(temperatures=np.full(2, 3 * problem.typical), moves=5000, splits=0.5)
-    _, cost, state = anneal(walk, np.zeros(1, dtype=np.int64))
+    _, cost, state, _ = anneal(walk, np.zeros(1, dtype=np.int64))
     written, _ = sheet_of(problem, state, sheet)
     for splitter in written["splitters"].values():  # a guess below 0.1 % would be raised to that
         splitter["fractions"] = {branch: spec["guess"] for branch, spec in splitter["fractions"].items()}

@@ -12,6 +12,7 @@ from eros.synthesis.grassroots.layout import Integers, State, Table, Tables, Ten
 from eros.synthesis.grassroots.moves import chance, change, mark
 
 _QUENCH = np.geomspace(0.3, 1e-4, 7)  # of a walk's last temperature
+MOST_SEVERE = 300.0
 
 
 @compiled
@@ -84,7 +85,7 @@ def _walk(
 class Walk(NamedTuple):
     """So many `moves` at each of the `temperatures`, from the streams in `focus`.
 
-    `splits` is the chance that a unit is put on a branch.
+    `splits` is the chance that a unit is put on a branch. All fines are multiplied by the `severity`.
     """
 
     tables: Tables
@@ -94,14 +95,16 @@ class Walk(NamedTuple):
     temperatures: Vector
     moves: int
     splits: float
+    severity: float = 1.0
 
 
 class End(NamedTuple):
-    """Where a walk ends. The cost of a network that is not valid has its fines in it."""
+    """Where a walk ends. The cost of a network that is not valid has its fines in it, at the most severe."""
 
     is_faulty: bool
     cost: float
     state: State
+    severity: float
 
 
 def anneal(walk: Walk, stop: Whole) -> End:
@@ -111,16 +114,21 @@ def anneal(walk: Walk, stop: Whole) -> End:
     """
     first = _walked(walk, stop)
     settled = _walked(walk._replace(start=first.state, temperatures=walk.temperatures[-1] * _QUENCH), stop)
-    return settled if settled[:2] < first[:2] else first
+    end = settled if settled[:2] < first[:2] else first
+    if end.is_faulty:
+        return end._replace(cost=_walked(walk._replace(start=end.state, moves=0, severity=MOST_SEVERE), stop).cost)
+    return end
 
 
 def _walked(walk: Walk, stop: Whole) -> End:
-    tables, (state, old, best) = walk.tables, (walk.start.copy() for _ in range(3))
+    tables = walk.tables._replace(settings=walk.tables.settings.copy())
+    tables.settings[[at.FINE, at.FINE_RATE]] *= walk.severity
+    state, old, best = (walk.start.copy() for _ in range(3))
     marks, everything = (np.zeros((4, len(state.units) + 2), dtype=np.int64) for _ in range(2))
     for row, count in enumerate((len(state.slots), len(state.units))):
         everything[row, : count + 1] = count, *range(count)
     wanted, drawn = np.ascontiguousarray(np.argwhere(tables.pairs > 0), dtype=np.int64), np.zeros(len(tables.sides))
     draw = np.array([walk.seed], dtype=np.int64)
-    arrays: list[Any] = [*tables, *state, *old, *best, marks, everything, wanted, drawn, draw, stop, *walk[3:]]
+    arrays: list[Any] = [*tables, *state, *old, *best, marks, everything, wanted, drawn, draw, stop, *walk[3:7]]
     cost, is_valid = _walk(*arrays)
-    return End(not is_valid, cost, best if is_valid else old)
+    return End(not is_valid, cost, best if is_valid else old, walk.severity)

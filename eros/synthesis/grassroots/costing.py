@@ -51,11 +51,13 @@ def price_unit(sides: Table, curves: Tensor, laws: Table, settings: Vector, unit
             units[unit, at.COST] = 0.1 * settings[at.FINE] + settings[at.FINE_RATE] * duty
             units[unit, at.FAULT] = 1.0
         return
-    law = 1 if sides[hot, at.KIND] == at.UTILITY else 2 if sides[cold, at.KIND] == at.UTILITY else 0
+    law = int(sides[hot, at.LAW] + sides[cold, at.LAW])
     exponent, offset = laws[law, at.EXPONENT], laws[law, at.OFFSET]
-    warm, drop = (0.0, 1.0) if law == 1 else (units[unit, at.LOW], units[unit, at.HIGH] - units[unit, at.LOW])
+    warm, drop = units[unit, at.LOW], units[unit, at.HIGH] - units[unit, at.LOW]
     cool, rise = units[unit, at.LOW + 1], units[unit, at.HIGH + 1] - units[unit, at.LOW + 1]
-    if law == 2:
+    if sides[hot, at.KIND] == at.UTILITY:
+        warm, drop = 0.0, 1.0
+    if sides[cold, at.KIND] == at.UTILITY:
         cool, rise = 0.0, 1.0
     i = j = 0
     while curves[hot, i, at.END] <= warm:

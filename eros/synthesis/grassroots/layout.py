@@ -17,8 +17,8 @@ Whole = Annotated[NDArray[np.int64], 1]
 Integers = Annotated[NDArray[np.int64], 2]
 
 # Of `sides`. `MOST` is a utility's max_duty, or the heat that a stream with an open outlet may leave unused.
-# No branch may go past the `FLOOR` or the `CEILING`.
-ROLE, KIND, INLET, OUTLET, SHARE, PRICE, MOST, FLOOR, CEILING = range(9)
+# No branch may go past the `FLOOR` or the `CEILING`. `LAW` is the row of `laws` for a utility's units.
+ROLE, KIND, INLET, OUTLET, SHARE, PRICE, MOST, FLOOR, CEILING, LAW = range(10)
 HOT, COLD = 0, 1
 STREAM, UTILITY, STAND_IN = 0, 1, 2
 # Of a piece in `curves`: the state at which it ends, its line, and one over its film coefficient.

@@ -7,7 +7,7 @@ from math import inf
 import numpy as np
 
 from eros.synthesis.grassroots import layout as at
-from eros.synthesis.grassroots.annealing import End, Walk
+from eros.synthesis.grassroots.annealing import MOST_SEVERE, End, Walk
 from eros.synthesis.grassroots.layout import State
 from eros.synthesis.grassroots.problem import Problem
 
@@ -29,7 +29,11 @@ def matches_of(state: State) -> Matches:
 
 @dataclass
 class Population:
-    """`best` has the cheapest network for each set of matches. `nearest` has the least fines of the rest."""
+    """`best` has the cheapest network for each set of matches. `nearest` has the least fines of the rest.
+
+    Keeping a limit may cost more than its fine, as saving the last of a capped utility does. So the `severity` of the
+    fines rises until a walk ends in a valid network.
+    """
 
     problem: Problem
     top: int
@@ -37,9 +41,12 @@ class Population:
     best: dict[Matches, tuple[float, State]] = field(default_factory=dict)
     nearest: End | None = None
     planned: int = 0
+    severity: float = 1.0
 
     def take_in(self, end: End) -> None:
-        is_faulty, cost, state = end
+        is_faulty, cost, state, severity = end
+        if not self.best:
+            self.severity = min(3 * self.severity, MOST_SEVERE) if is_faulty else severity
         if is_faulty:
             self.nearest = self.nearest if self.nearest and self.nearest.cost <= cost else end
         elif cost < self.best.get(matches := matches_of(state), (inf,))[0]:
@@ -65,8 +72,10 @@ class Population:
         splits = draw.choice((0.1, 0.25, 0.5)) * float(tables.settings[at.MAY_SPLIT])
         self.planned += 1
         each = int(max(moves, _FEWEST)) // len(_COOLING)
-        temperatures = problem.typical * heat * _COOLING
-        return Walk(tables, start, draw.getrandbits(63), np.array(focus, dtype=np.int64), temperatures, each, splits)
+        severity = self.severity if ranked or self.severity == 1 else self._between(self.severity / 3, self.severity)
+        temperatures = problem.typical * heat * _COOLING * (self._between(1, severity) ** 0.6 if severity > 1 else 1)
+        seed, streams = draw.getrandbits(63), np.array(focus, dtype=np.int64)
+        return Walk(tables, start, seed, streams, temperatures, each, splits, severity)
 
     def _between(self, low: float, high: float) -> float:
         return float(low * (high / low) ** self.draw.random())

@@ -14,9 +14,10 @@ import numpy as np
 from eros.flowsheet.plain import plain_sheet
 from eros.flowsheet.read import Source
 from eros.solve.effort import Effort
-from eros.synthesis.candidates import Candidate, finished
+from eros.synthesis.candidates import DESCENT, Candidate, finished
 from eros.synthesis.grassroots import layout as at
 from eros.synthesis.grassroots.annealing import End, anneal
+from eros.synthesis.grassroots.layout import State
 from eros.synthesis.grassroots.population import Matches, Population, matches_of
 from eros.synthesis.grassroots.problem import Problem
 from eros.synthesis.grassroots.sheets import sheet_of
@@ -29,7 +30,7 @@ _NOTABLE = 1e-5  # of the cost; a smaller saving is no reason to search on
 _PATIENCE = 150, 4  # walks without a saving that end a search: so many, and so many more for each stream
 _WITH_A_LIMIT = 3  # times the patience, where the user has said how long they will wait
 _MOST_MOVES = 600_000_000  # where there is no time limit: some minutes
-_LAST_SECONDS = 2.0  # for finishing a network once the time is up
+_LAST_SECONDS = 2.0  # in all, for finishing networks once the time is up
 
 
 class Rounds:
@@ -40,6 +41,8 @@ class Rounds:
         self.designs: dict[Hashable, Candidate] = {}
         self._walked: dict[Hashable, float] = {}  # what each design's network cost before it was finished
         self._tried: dict[Matches, float] = {}
+        self._time_limit, self._writing = effort.time_limit, inf
+        self._deadline = max(effort.time_limit, effort.seconds) + _LAST_SECONDS  # compiling may have used up the time
 
     def run(self, jobs: int) -> list[Candidate]:
         effort, stop = self.effort, np.zeros(1, dtype=np.int64)
@@ -73,7 +76,7 @@ class Rounds:
     def _take_in(self, end: End) -> bool:
         """Whether one of the designs asked for has become notably cheaper."""
         self.population.take_in(end)
-        is_faulty, cost, state = end
+        is_faulty, cost, state, _ = end
         # The optimiser can meet a cap that a walk just misses, as one at the pinch target, but no broken approach.
         if is_faulty and (self.designs or state.units[:, at.FAULT].any()):
             return False
@@ -82,10 +85,7 @@ class Rounds:
         if cost > dearest + _PROMISING * abs(cost) or cost > tried - _NOTABLE * abs(cost):
             return False
         self._tried[matches] = cost
-        sheet, idle = sheet_of(self.problem, state, self.stated)
-        left = max(self.effort.time_limit - self.effort.seconds, _LAST_SECONDS)
-        own = Effort(_LAST_SECONDS if self.effort.interrupted else left, progress=lambda _: self._pass_on(own))
-        if not (design := finished(sheet, self.rules, self.file, seed=self.seed, kept=idle, effort=own)):
+        if not (design := self._finished(state)):
             return False
         self.effort.found(design.cost)
         key, before = tuple(sorted(design.in_service.values())), [each.cost for each in self.designs.values()]
@@ -95,6 +95,17 @@ class Rounds:
         self._walked = {kept: cost if kept == key else self._walked[kept] for kept in self.designs}
         after = [each.cost for each in self.designs.values()]
         return len(after) > len(before) or sum(before) - sum(after) > _NOTABLE * abs(design.cost)
+
+    def _finished(self, state: State) -> Candidate | None:
+        effort, began = self.effort, self.effort.seconds
+        sheet, idle = sheet_of(self.problem, state, self.stated)
+        own = Effort(self._deadline - began, progress=lambda _: self._pass_on(own))
+        is_rough = bool(self.problem.supplies) and not self.rules.splits  # the walk had their units side by side
+        design = finished(sheet, self.rules, self.file, DESCENT._replace(is_persistent=is_rough), own, idle)
+        if design:  # writing one takes about as long as this, and must fit in the time limit too
+            self._writing = min(self._writing, effort.seconds - began)
+            effort.time_limit = self._time_limit - self._writing * min(len(self.designs), self.top - 1)
+        return design
 
     def _pass_on(self, own: Effort) -> None:
         """Progress goes on while a network is finished, and Ctrl-C cuts that short."""

@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 from copy import deepcopy
 from itertools import count
+from math import inf
 from typing import Any
 
-from eros.flowsheet.plain import Sheet
+import numpy as np
+
+from eros.flowsheet.plain import Sheet, set_guess
 from eros.synthesis.grassroots import layout as at
-from eros.synthesis.grassroots.layout import State
+from eros.synthesis.grassroots.layout import State, Vector
 from eros.synthesis.grassroots.problem import Problem
 
 Stage = list[list[int]]  # parallel branches, each with its units in series
@@ -22,6 +25,14 @@ def _stages(state: State, stream: int, shown: dict[int, str]) -> list[Stage]:
             stages[-1].append([])
         stages[-1][-1] += [slot >> 2] * (slot >> 2 in shown)
     return [branches for stage in stages if (branches := list(filter(None, stage)))]
+
+
+def _far_temperature(problem: Problem, state: State, unit: int, role: int) -> float:
+    """That at which the side opposite to this role leaves the unit."""
+    heat = state.units[unit, at.LOW if role else at.HIGH + 1]
+    pieces = problem.tables.curves[int(state.units[unit, at.OWNER + 1 - role])]
+    piece = pieces[np.searchsorted(pieces[:, at.END], heat)]
+    return float(piece[at.SLOPE] * heat + piece[at.INTERCEPT])
 
 
 def sheet_of(problem: Problem, state: State, stated: Sheet) -> tuple[Sheet, list[str]]:
@@ -51,13 +62,15 @@ def sheet_of(problem: Problem, state: State, stated: Sheet) -> tuple[Sheet, list
                 "duty": {"guess": float(units[unit, at.DUTY])},
             }
     sheet |= {"exchangers": exchangers, "splitters": {}, "mixers": []}
-    for stream in range(problem.streams):
-        main, others, weight = list[str](), [], at.WEIGHT + int(problem.tables.sides[stream, at.ROLE])
-        for stage in _stages(state, stream, shown):
+
+    def lay(stream: str, stages: list[Stage], weights: Vector) -> None:
+        """A branch's flow is its duty × the weight of its first unit."""
+        main, others = list[str](), []
+        for stage in stages:
             chains = [[shown[unit] for unit in branch] for branch in stage]
             if len(stage) > 1:
                 splitter, mixer = next(fresh["S"]), next(fresh["M"])
-                flows = [float(units[branch, at.DUTY].sum() * units[branch[0], weight]) for branch in stage]
+                flows = [float(units[branch, at.DUTY].sum() * weights[branch[0]]) for branch in stage]
                 shares = {chain[0]: {"guess": flow / sum(flows)} for chain, flow in zip(chains, flows)}
                 sheet["splitters"][splitter] = {"fractions": shares}
                 sheet["mixers"].append(mixer)
@@ -65,7 +78,21 @@ def sheet_of(problem: Problem, state: State, stated: Sheet) -> tuple[Sheet, list
             main += chains[0]
             others += chains[1:]
         if main:
-            sheet["streams"][names[stream]]["route"] = [" -> ".join(chain) for chain in (main, *others)]
+            sheet["streams"][stream]["route"] = [" -> ".join(chain) for chain in (main, *others)]
+
+    for stream in range(problem.streams):
+        role = int(problem.tables.sides[stream, at.ROLE])
+        lay(names[stream], _stages(state, stream, shown), units[:, at.WEIGHT + role])
+    for name, supply in problem.supplies.items():
+        role = int(problem.tables.sides[min(supply.heats), at.ROLE])
+        weights = np.array([1 / supply.heats.get(int(side), inf) for side in units[:, at.OWNER + role]])
+        users = [unit for unit in shown if weights[unit]]
+        set_guess(sheet["streams"][name], supply.key, float(units[users, at.DUTY] @ weights[users]), 17)
+        if problem.tables.settings[at.MAY_SPLIT]:
+            lay(name, [[[unit] for unit in users]] if users else [], weights)
+        else:  # in series, first where the stream that it serves is hardest to reach
+            ends = {unit: _far_temperature(problem, state, unit, role) * (1 if role else -1) for unit in users}
+            lay(name, [[[unit]] for unit in sorted(users, key=ends.__getitem__)], weights)
     return sheet, [
         _add_idle(problem, sheet, name, next(fresh["E"]))
         for name in sheet["streams"]

@@ -10,6 +10,7 @@ from eros.flowsheet.plain import Sheet
 from eros.processes import end_pool, start_pool
 from eros.solve.effort import Effort
 from eros.synthesis.candidates import (
+    QUICK,
     Candidate,
     Search,
     breaches,
@@ -20,7 +21,6 @@ from eros.synthesis.candidates import (
 )
 from eros.synthesis.rules import Rules
 
-QUICK = Search("auto", share=0.0)
 NOTABLE = 1e-5  # of the cost
 _REMOVALS = 4  # that are compared, each time an exchanger has to go
 
