@@ -21,7 +21,7 @@ from eros.flowsheet.resolve import resolve
 from eros.report.results import Result, Status
 from eros.solve.effort import Effort
 from eros.synthesis.candidates import Candidate
-from eros.synthesis.obstacles import check_data, proofs
+from eros.synthesis.obstacles import UNPROVED, check_data, proofs
 from eros.synthesis.outputs import MAX_TOP, output_paths
 from eros.synthesis.results import DesignRow, DesignTargets, Retrofit, Synthesis
 from eros.synthesis.retrofit import beam, savings
@@ -65,7 +65,8 @@ def synthesize(
         rules = replace(rules, max_units=min(max_new, rules.max_units or max_new))
     findings = [*network.findings, *check_data(network, rules)]
     if causes := proofs(cases, rules):
-        return _nothing("infeasible", network, [*causes, *findings], effort, seed)
+        status: Status = "failed" if all(cause.code == UNPROVED for cause in causes) else "infeasible"
+        return _nothing(status, network, [*causes, *findings], effort, seed)
     kept = frozenset((*network.exchangers, *network.splitters, *network.mixers))
     with stopping_on_interrupt(effort):
         if max_new is not None and network.exchangers:
@@ -74,7 +75,8 @@ def synthesize(
         else:
             from eros.synthesis.grassroots import search
 
-            designs, baseline = search(network, rules, top=top, seed=seed, jobs=jobs, effort=effort), None
+            (designs, notes), baseline = search(network, rules, top=top, seed=seed, jobs=jobs, effort=effort), None
+            findings += notes
         end = min(effort.began + (time_limit or inf), monotonic() if effort.interrupted else inf) + _GRACE
         documents = _documents(designs, kept, paths, source.file)
         if not documents:

@@ -1,6 +1,6 @@
 """What can be said before any search: data that synthesis lacks, and proofs that there is no network."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from eros.findings import Finding, InvalidInput, error, listing, warning
@@ -13,6 +13,7 @@ from eros.pinch.utilities import place_utilities
 from eros.synthesis.parties import has_film, parties_of
 from eros.synthesis.rules import Rules
 
+UNPROVED = "no-partner"  # the code of an obstacle to the search, which a network made by hand may get around
 _UNMET = 1e-5  # of all the heat of the streams; specs that differ by less may still agree
 _DEGREES = 1e-4
 
@@ -60,7 +61,7 @@ def _forbidden(network: Network, rules: Rules) -> Iterator[Finding]:
 
 
 def proofs(cases: list[Case], rules: Rules) -> list[Finding]:
-    """Reasons for which no network exists. They need streams whose flows and ends are all fixed."""
+    """Reasons for which no network exists or, if `UNPROVED`, none can be found. They need fixed flows and ends."""
     found = []
     for name, _, network in cases:
         without = network.source.sheet.scenarios[name].without if name is not None else ()
@@ -104,7 +105,7 @@ def _too_few_units(network: Network, problem: Problem, rules: Rules) -> Iterator
 
 
 def _without_partner(network: Network, problem: Problem, rules: Rules) -> Iterator[Finding]:
-    """A new network only heats a cold stream, and only cools a hot one."""
+    """The search only heats a cold stream, and only cools a hot one. By hand, another stream could relay the heat."""
     parties = parties_of(network)
     for stream in problem.streams if rules.forbid and not network.exchangers else ():
         name, side = stream.name, "cold" if stream.is_hot else "hot"
@@ -116,8 +117,16 @@ def _without_partner(network: Network, problem: Problem, rules: Rules) -> Iterat
             and (target - party.coldest if stream.is_hot else party.hottest - target)
             > party.contribution + stream.contribution - _DEGREES
         ]
-        if able and all(((name, other) if stream.is_hot else (other, name)) in rules.forbid for other in able):
+        if able and _are_barred(rules, [name], able, stream.is_hot):
             level = quantity(target, network.units.temperature)
-            message = f"No network exists. Only {listing(able, 'or')} can bring {name} to {level}, which is forbidden."
-            place = network.source.place("synthesis", "forbid")
-            yield error("forbidden", place, message, "Allow such a match, or add a utility.")
+            message = f"Only {listing(able, 'or')} can bring {name} to {level}, which is forbidden."
+            place, fix = network.source.place("synthesis", "forbid"), "Allow such a match, or add a utility."
+            if _are_barred(rules, network.streams.keys() - set(able), able, stream.is_hot):
+                yield error("forbidden", place, f"No network exists. {message}", fix)
+            else:
+                message += " The search does not pass heat on by way of a third stream."
+                yield error(UNPROVED, place, message, fix)
+
+
+def _are_barred(rules: Rules, names: Iterable[str], partners: list[str], are_hot: bool) -> bool:
+    return all(((name, other) if are_hot else (other, name)) in rules.forbid for name in names for other in partners)

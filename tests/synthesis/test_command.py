@@ -7,6 +7,8 @@ import pytest
 import yaml
 
 import eros
+from eros.flowsheet.read import from_data
+from eros.synthesis.stating import without_network
 from tests.cli.running import run
 from tests.flowsheet.samples import in_scratch_folder  # noqa: F401
 from tests.reference.checker import check
@@ -38,6 +40,14 @@ def test_a_new_network_in_place_of_the_old_is_shown_without_a_file():
     assert (code, os.listdir()) == (0, ["plant.yaml"])
     assert "Yearly cost 6,000" in text and "  E1: {hot: H, cold: C, duty: {guess: 1000}}" in text
     assert "heater.duty >= 5" in messages
+
+
+def test_a_utility_keeps_its_side_without_the_old_network():
+    sheet = random_plant(0, hot=1, cold=1, matches=0)
+    sheet["streams"]["H1"] |= {"t_in": 400, "t_out": 100}
+    sheet["streams"]["C1"] |= {"t_in": 100, "t_out": 350}
+    source = without_network(from_data(sheet, "plant.yaml"))
+    assert [entry.kind for entry in source.sheet.utilities.values()] == ["hot", None]
 
 
 def test_ctrl_c_writes_the_best_so_far():
@@ -73,7 +83,8 @@ def without(key, section=None):
         (FOUR, "--set HU.t_in=640", 1, "HU is not hot enough"),
         (without("utilities"), "", 1, "at least 450 kW of heating"),
         (FOUR, "--max-new 1", 1, "each of the 2 hot streams"),
-        (FOUR | {"synthesis": {"forbid": [["HU", "C1"]]}}, "", 1, "Only HU can bring C1 to 650 K"),
+        (FOUR | {"synthesis": {"forbid": [["HU", "C1"]]}}, "", 3, "Only HU can bring C1 to 650 K"),  # or C2, overheated
+        (FOUR | {"synthesis": {"forbid": [["HU", "C1"]]}, "streams": {"C1": FOUR["streams"]["C1"]}}, "", 1, "Only HU"),
         (UNMATCHED, "--max-new 0 --set heater.duty.max=10", 3, "--max-new 0"),
     ],
 )

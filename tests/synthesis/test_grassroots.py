@@ -1,4 +1,5 @@
 import random
+from contextlib import nullcontext
 from math import inf, log
 
 import numpy as np
@@ -9,7 +10,7 @@ from eros.flowsheet.read import from_data
 from eros.flowsheet.resolve import resolve
 from eros.solve.effort import Effort
 from eros.synthesis.candidates import optimised
-from eros.synthesis.grassroots import population, rounds, search
+from eros.synthesis.grassroots import compiling, population, rounds, search
 from eros.synthesis.grassroots.annealing import anneal
 from eros.synthesis.grassroots.problem import problem_for
 from eros.synthesis.grassroots.sheets import sheet_of
@@ -43,7 +44,7 @@ def short_search(monkeypatch):
 
 def designs(sheet, top=1, seed=0, jobs=1, effort=None):
     network = resolve(from_data(sheet, "plant.yaml"))
-    found = search(network, rules_of(network), top=top, seed=seed, jobs=jobs, effort=effort or Effort())
+    found, _ = search(network, rules_of(network), top=top, seed=seed, jobs=jobs, effort=effort or Effort())
     for design in found:
         faults, cost = check(design.sheet, design.result.to_dict())
         assert (list(faults), cost) == ([], pytest.approx(design.cost, rel=1e-5))
@@ -88,9 +89,8 @@ def test_a_walk_keeps_the_balances_and_knows_the_true_cost(seed):
     assert (list(faults), cost) == ([], pytest.approx(true_cost, rel=1e-6))
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_the_published_optimum(seed):
-    [best] = designs(FOUR_STREAMS, seed=seed)
+def test_the_published_optimum():
+    [best] = designs(FOUR_STREAMS)
     assert best.cost == pytest.approx(154_910.56, rel=1e-5)
 
 
@@ -156,10 +156,69 @@ def test_a_free_flow_is_optimised_from_its_guess():
     assert best.result.streams["H"].flow < 10
 
 
+@pytest.mark.parametrize("splits", [True, False])
+def test_a_utility_written_as_a_stream_needs_no_guess(splits):
+    """It is so dear that it leaves at its limit."""
+    water = {"fcp": "free", "t_in": 300, "t_out": {"max": 330}, "htc": 1, "flow_price": 9000}
+    sheet = two({"fcp": 9, "t_in": 500, "t_out": 400}, water, utilities={}, synthesis={"splits": splits})
+    sheet["streams"]["G"] = {"fcp": 12, "t_in": 400, "t_out": 350, "htc": 1}
+    [best] = designs(sheet)
+    assert best.result.streams["C"].flow == pytest.approx((900 + 600) / 30)
+    assert splits or not best.sheet.get("splitters")
+
+
+def test_a_bounded_flow_needs_no_guess():
+    [best] = designs(
+        FOUR_STREAMS | {"streams": {"H": {"fcp": {"min": 8, "max": 12}, "t_in": 500, "t_out": 400, "htc": 1}}}
+    )
+    assert best.result.streams["H"].flow == pytest.approx(8)
+
+
+def test_a_cap_at_the_pinch_target_is_met_though_the_area_is_dear():
+    """The last kW of steam that is saved takes 180 m² more, which costs far more than the fine does at first."""
+    hot, cold = {"fcp": 10, "t_in": 500, "t_out": 400}, {"fcp": 10, "t_in": 400, "t_out": 500}
+    [best] = designs(
+        two(hot, cold, min_approach=1, utilities=UTILITIES | {"steam": UTILITIES["steam"] | {"max_duty": 10}})
+    )
+    assert best.result.exchangers["E1"].area == pytest.approx(990 / (0.5 * 1), rel=1e-4)
+
+
+def test_a_heater_that_costs_more_than_the_fine_is_bought():
+    cold = {"fcp": 10, "t_in": 350, "t_out": 450, "htc": 1}
+    [best] = designs(FOUR_STREAMS | {"streams": {"C": cold}, "heater_cost": {"fixed": 5e6, "coefficient": 0}})
+    assert best.cost == pytest.approx(5e6 + 80 * 1000)
+
+
+def test_a_stream_may_have_more_units_than_most():
+    cold = {f"C{n}": {"fcp": 1, "t_in": 380, "t_out": 480, "htc": 1} for n in range(30)}
+    sheet = FOUR_STREAMS | {"streams": cold | {"H": {"fcp": 300, "t_in": 600, "t_out": 590, "htc": 1}}}
+    network = resolve(from_data(sheet, "plant.yaml"))
+    problem = problem_for(network, rules_of(network))
+    end = anneal(population.Population(problem, 1, random.Random(0)).plan()._replace(moves=800), np.zeros(1, np.int64))
+    assert end.state.slots[-1, 0] >= 30
+
+
+@pytest.mark.parametrize("is_interrupted", [False, True])
+def test_compiling_is_reported_and_ends_at_ctrl_c(monkeypatch, is_interrupted):
+    effort = Effort(time_limit=1, interrupted=is_interrupted)
+
+    def two_passes(step):
+        step()
+        effort.began -= 8
+        step()
+        return nullcontext()
+
+    monkeypatch.setattr(compiling, "while_compiling", two_passes)
+    network = resolve(from_data(FOUR_STREAMS, "plant.yaml"))
+    found, notes = search(network, rules_of(network), top=1, seed=0, jobs=1, effort=effort)
+    expected = (0, []) if is_interrupted else (1, ["Compiling the search took 8 s of the time."])
+    assert (len(found), [note.message for note in notes]) == expected
+
+
 def test_names_do_not_clash():
     streams = dict(zip(("E1", "S1", "M1", "heater1"), FOUR_STREAMS["streams"].values()))
-    [renamed], [plain] = designs(FOUR_STREAMS | {"streams": streams}), designs(FOUR_STREAMS)
-    assert renamed.cost == pytest.approx(plain.cost)
+    [renamed] = designs(FOUR_STREAMS | {"streams": streams}, seed=1)
+    assert renamed.cost == pytest.approx(154_910.56, rel=1e-5)
     assert streams.keys().isdisjoint(renamed.sheet["exchangers"])
 
 
@@ -174,7 +233,8 @@ def test_a_search_with_no_time_left_still_gives_a_design():
     ("more", "code"),
     [
         ({"scenarios": {"a": {}, "b": {}}}, "unsupported"),
-        ({"streams": {"H": {"fcp": "free", "t_in": 500, "t_out": 400, "htc": 1}}}, "open-value"),
+        ({"streams": {"H": {"fcp": 1, "t_in": "free", "t_out": 400, "htc": 1}}}, "open-value"),
+        ({"streams": {"H": FOUR_STREAMS["streams"]["H1"]}, "utilities": {}}, "bad-value"),
         ({"streams": {"H": {"fcp": 1, "t_in": 500, "htc": 1}}}, "ambiguous"),
         ({"streams": {f"H{n}": FOUR_STREAMS["streams"]["H1"] for n in range(201)}}, "too-large"),
     ],

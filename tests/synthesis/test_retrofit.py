@@ -4,7 +4,10 @@ import pytest
 import yaml
 
 import eros
-from eros.synthesis.candidates import Search, optimised
+from eros.report.results import Cost, Result
+from eros.synthesis.candidates import Candidate, Search, optimised
+from eros.synthesis.retrofit.trials import Brief
+from eros.synthesis.rules import Rules
 from tests.reference.checker import check
 from tests.synthesis.samples import each_insertion, random_plant, saved
 
@@ -114,3 +117,15 @@ def test_it_finds_what_exhaustive_insertion_finds_on_any_number_of_processes(tmp
     assert (
         eros.synthesize(tmp_path / "plant.yaml", max_new=1, jobs=2).designs[0].flowsheet == found.designs[0].flowsheet
     )
+
+
+def test_no_split_is_bought_that_saves_nothing():
+    """Around a cooler that ends up idle, a branch does as well as a place in series."""
+    plain, split = (
+        Candidate(
+            {"exchangers": {"new1": {}}, "splitters": splitters}, Result("solved", "SI", cost=Cost(cost, 0, cost))
+        )
+        for splitters, cost in (({}, 1000.0), ({"S1": {}}, 999.9999))
+    )
+    brief = Brief("plant.yaml", Rules(), frozenset(), 1, 0.0)
+    assert brief.rank(plain) < brief.rank(split)

@@ -1,10 +1,12 @@
 """Compiling with numba, by the functions' own annotations, so that each is compiled once."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
+from pickle import UnpicklingError
 from typing import Any, TypeVar, cast, get_type_hints
 
 from numba import njit
-from numba.core import types
+from numba.core import event, types
 
 from eros.synthesis.grassroots.layout import Integers, Table, Tensor, Vector, Whole
 
@@ -31,7 +33,7 @@ def _compile(function: _Function, is_inner: bool) -> _Function:
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "no_cpython_wrapper": is_inner}
     try:
         return cast(_Function, njit(signature, cache=True, **options)(function))
-    except (RuntimeError, OSError):
+    except (RuntimeError, OSError, EOFError, UnpicklingError):  # nowhere to keep it, or what was kept is damaged
         return cast(_Function, njit(signature, **options)(function))
 
 
@@ -42,3 +44,16 @@ def compiled(function: _Function) -> _Function:
 
 def compiled_for_python(function: _Function) -> _Function:
     return _compile(function, False)
+
+
+def while_compiling(step: Callable[[], None]) -> AbstractContextManager[object]:
+    """Calls `step` many times a second while code is compiled, and never where it is only loaded."""
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            step()
+
+        def on_end(self, _: object) -> None:
+            """Once for each pass is enough."""
+
+    return cast(AbstractContextManager[object], event.install_listener("numba:run_pass", Listener()))

@@ -20,7 +20,6 @@ from eros.synthesis.grassroots import layout as at
 from eros.synthesis.grassroots.layout import State, Tables
 from eros.synthesis.rules import Rules
 
-_SLOTS = 24  # units on one stream
 _TYPICAL_GAP = 0.1  # of the range of temperatures
 _LEAST_CHARGE = 1e-3  # of a typical exchanger: where the law has no fixed charge, units would multiply for nothing
 _LEVELS = (1.0, 0.7, 0.45, 0.25, 0.1, 0.0)  # at which a supply may leave, from its nearest outlet to its furthest
@@ -52,8 +51,8 @@ class Problem:
 
     def bare(self) -> State:
         """The network in which the stand-ins take all the heat."""
-        sides = self.tables.sides
-        units, slots = np.zeros((4 * self.streams + 8, at.UNIT_COLUMNS)), np.zeros((self.streams, _SLOTS + 1), np.int64)
+        sides, most = self.tables.sides, 4 * self.streams + 8
+        units, slots = np.zeros((most, at.UNIT_COLUMNS)), np.zeros((self.streams, most + 1), np.int64)
         for stream, side in enumerate(sides[: self.streams]):
             owners = (len(sides) - 2, stream) if side[at.ROLE] else (stream, len(sides) - 1)
             units[stream, : at.LOW], units[stream, at.DUTY] = (*owners, 1, 1), abs(side[at.OUTLET] - side[at.INLET])
@@ -176,6 +175,10 @@ def _sides(network: Network, rules: Rules, reach: tuple[float, float], slack: fl
         most = utility.max_duty.high * (1 + slack) if utility.max_duty else inf
         side = _Side(role, at.UTILITY, share=contribution(network, name), price=utility.price, most=most, law=1 + role)
         sides.append(_Entry(name, side, [(inf, warm - cool, cool, 1 / (utility.curve.films[0] or inf))]))
+    if len({entry.side.role for entry in sides}) == 1:
+        job, kind = ("give", "hot") if sides[0].side.role == at.COLD else ("take", "cold")
+        message = f"There is nothing to {job} heat, so there is no network to find."
+        raise invalid("bad-value", network.source.place("streams"), message, f"Add a {kind} stream or utility.")
     return sides
 
 

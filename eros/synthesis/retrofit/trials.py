@@ -43,8 +43,9 @@ class Brief:
         return max(len(self.new_in(design)) - self.max_new, 0) + breaches(design, self.rules)
 
     def rank(self, design: Candidate) -> tuple[int, float]:
-        """A new exchanger must save more than the optimiser's noise."""
-        return self.excess(design), design.cost + NOTABLE * abs(design.cost) * len(self.new_in(design))
+        """A new exchanger or splitter must save more than the optimiser's noise."""
+        added = len(self.new_in(design)) + len(design.sheet.get("splitters", {}).keys() - self.kept)
+        return self.excess(design), design.cost + NOTABLE * abs(design.cost) * added
 
 
 class Trial(NamedTuple):
