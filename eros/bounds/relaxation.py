@@ -1,4 +1,11 @@
-"""The method `relaxation`."""
+"""The method `relaxation`.
+
+A curve becomes a few straight `bands`, each shifted to the side that favours the design, and an exchanger becomes
+`zones`. Within a box, `terms`, `means` and `prices` enclose each nonlinear relation by planes. A limit that can lapse
+is a pair of columns of which one must be zero. Ranges narrow from the balances, the second law and the pinch target,
+from the best cost, and by linear programs that push each end inwards. The `tree` splits a box where trials have raised
+the bound most. Now and then a relaxed point is repaired and descended from, which finds cheaper designs.
+"""
 
 from math import inf
 

@@ -3,6 +3,8 @@
 An edge joins an equation to each free variable in it; a fixed value, such as a utility's temperature, ties nothing.
 A stream is never cut, so all that is its own is merged into one node, over every operating case. An exchanger's
 variables and equations go with its hot stream, or its only one. Each constraint and each cap on a utility is a node.
+
+Unlike a graph of the variables alone, this one stays sparse under a cap with hundreds of users.
 """
 
 from collections import Counter

@@ -2,6 +2,10 @@
 
 Whatever the cases do, the largest of their areas serve them all. So but for `shared` values, every round ends in a
 design, and the best one is kept.
+
+A case pays its share of the operating cost, and a penalty for using more area than is bought. The sizes are chosen
+between the rounds, at the slope of the cost law. The rounds only bring `shared` values close, so a short joint search
+follows for those, for `stepped` sizing and for few scenarios. With many, that search is the slow part.
 """
 
 from collections.abc import Collection, Iterator, Sequence

@@ -1,4 +1,9 @@
-"""SALA over the parts of one network, and the way from its last round to a design that is exactly feasible."""
+"""SALA over the parts of one network, and the way from its last round to a design that is exactly feasible.
+
+Each part gets the first pass of `auto`, and a few rounds give the links rough prices. Each then gets the full search,
+and ever stiffer rounds follow for the parts that still disagree. SQP moves the assembled whole onto its limits, and a
+short search around the links ends the run.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple

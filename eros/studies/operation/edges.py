@@ -1,6 +1,10 @@
 """The search for the nearest point, in multiples of the ranges, at which a design cannot be operated.
 
 A point has a coordinate for each input: 1 at its `plus`, and -1 at its `minus`. Its size is the largest of them.
+
+The corners come first: all, or a random few and those that a linear program suspects. The way to each one that fails
+is searched for its first failure. Unless convexity then proves the index, points inside the ranges, on their faces and
+on their edges are drawn. A climb from the tightest point of each limit finds pockets that no drawn point lies in.
 """
 
 from collections.abc import Callable

@@ -1,4 +1,8 @@
-"""A program in the space of its decisions: the reduced Hessian, Newton's step, and the second-order conditions."""
+"""A program in the space of its decisions: the reduced Hessian, Newton's step, and the second-order conditions.
+
+The equations eliminate the dependent variables. Second derivatives are differences of each row's exact slopes,
+projected on the decisions. The eigenvalues of that Hessian, along the limits that bind, are the second-order test.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,4 +1,8 @@
-"""Simulated annealing of a network in arrays. Compiled, and free of Python's lock, so threads can share the work."""
+"""Simulated annealing of a network in arrays. Compiled, and free of Python's lock, so threads can share the work.
+
+The published records mostly come from such searches, whose strength is the number of networks that they try. A broken
+limit is fined, more heavily until a walk keeps them all.
+"""
 
 from math import inf, log
 from typing import Any, NamedTuple
