@@ -7,6 +7,7 @@ from pathlib import Path
 from eros.findings import InvalidInput, Place, invalid
 
 MAX_BYTES = 20_000_000
+TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods")
 _CODE_PAGE = "cp1252"  # a wrong one only changes how names are spelled, and changes each of them alike
 
 _MARKS = (

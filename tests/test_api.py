@@ -33,7 +33,7 @@ def test_public_names():
         ("explain", {"hold": ()}),
         (
             "optimize",
-            {"method": "auto", "seed": 0, "jobs": 1}
+            {"method": "auto", "seed": 0, "jobs": 1, "force": False}
             | dict.fromkeys(["time_limit", "target", "start", "save", "progress", "parts", "scheduler"]),
         ),
         (

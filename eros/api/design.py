@@ -7,11 +7,13 @@ A wrong file or call raises `InvalidInput`; every other outcome is in the `statu
 import random
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from math import inf, isnan
 from typing import Any
 
 from eros.api import FilePath, Settings
 from eros.api.outcomes import no_design, searched, stats_of, stopping_on_interrupt
+from eros.api.outputs import check_name, check_outputs, left_from_before
 from eros.equations.model import Limit, Model
 from eros.equations.problem import whole
 from eros.equations.relations import Point
@@ -128,13 +130,24 @@ def optimize(
     progress: Callable[[float | None], None] | None = None,
     parts: int | None = None,
     scheduler: str | None = None,
+    force: bool = False,
 ) -> Result:
     """Find the cheapest design. The arguments are the options of `eros optimize`.
 
     `progress` is called often, with the best cost so far. Ctrl-C returns the best design so far as `stopped`.
     """
+    check_outputs({"--save": save}, [flowsheet, start], force)
+    if not force:
+        check_name("--save", save, "a flowsheet")
     source = read(flowsheet, settings or {})
-    return optimize_source(source, method, seed, time_limit, target, start, save, jobs, progress, parts, scheduler)
+    result = optimize_source(source, method, seed, time_limit, target, start, jobs, progress, parts, scheduler)
+    if result.cost is None:
+        return replace(result, findings=[*result.findings, *left_from_before("--save", [save])])
+    if save is not None:
+        from eros.report.as_built import as_built
+
+        write_text(save, as_built(source, result))
+    return result
 
 
 def check_search(method: str, time_limit: float | None, jobs: int) -> None:
@@ -164,7 +177,6 @@ def optimize_source(
     time_limit: float | None = None,
     target: float | None = None,
     start: FilePath | Result | Mapping[str, Any] | None = None,
-    save: FilePath | None = None,
     jobs: int = 1,
     progress: Callable[[float | None], None] | None = None,
     parts: int | None = None,
@@ -212,12 +224,7 @@ def optimize_source(
                 "Try another --seed.",
             )
         )
-    result = result_of(model, design, status, findings + warnings_of(posed, design), stats)
-    if save is not None:
-        from eros.report.as_built import as_built
-
-        write_text(save, as_built(source, result))
-    return result
+    return result_of(model, design, status, findings + warnings_of(posed, design), stats)
 
 
 def _or_the_start(model: Model, starts: Sequence[Point | None], found: Verified | Equipped) -> Verified | Equipped:

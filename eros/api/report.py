@@ -11,7 +11,6 @@ from typing import Any
 from eros import __version__
 from eros.api import FilePath, Settings
 from eros.api.design import check_search, optimize_source, simulate
-from eros.api.tables import TABLE_SUFFIXES
 from eros.figures.svg import with_banner
 from eros.files import obstacle, write_bytes
 from eros.findings import Finding, InvalidInput, Place, invalid, listing, suggestion
@@ -68,11 +67,6 @@ def write_report(
     """
     check_search("auto", time_limit, jobs)
     figure = _figure(os.fspath(output), figure, exchanger)
-    if os.fspath(flowsheet).lower().endswith(TABLE_SUFFIXES):
-        fix = "Make one of it with `eros import TABLE -o plant.yaml`, and report on that."
-        raise invalid(
-            "bad-option", Place(os.fspath(flowsheet)), "This is a table, and a report needs a flowsheet.", fix
-        )
     stated = Stated(read(flowsheet, settings or {}))
     choice = _choice(stated, figure, scenario, exchanger)
     results = [result] if isinstance(result, str | os.PathLike | Report) else result or ()

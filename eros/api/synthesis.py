@@ -11,9 +11,10 @@ from typing import Any
 from eros.api import FilePath, Settings
 from eros.api.design import check_search
 from eros.api.outcomes import stopping_on_interrupt
-from eros.api.tables import Files, source_of, targets_of
-from eros.files import obstacle, read_text, write_text
-from eros.findings import Finding, InvalidInput, Place, error, invalid, warning
+from eros.api.outputs import check_name, check_outputs, left_from_before
+from eros.api.tables import Files, paths_of, source_of, targets_of
+from eros.files import read_text, write_text
+from eros.findings import Finding, InvalidInput, Place, error, invalid
 from eros.flowsheet.cases import operating_cases
 from eros.flowsheet.network import Network
 from eros.flowsheet.read import Source
@@ -55,7 +56,7 @@ def synthesize(
     The arguments are the options of `eros synthesize`. Ctrl-C writes and returns the best so far as `stopped`.
     """
     check_search("auto", time_limit, jobs)
-    effort, paths = Effort(time_limit or inf, progress=progress), _paths(output, top, force)
+    effort, paths = Effort(time_limit or inf, progress=progress), _paths(files, output, top, force)
     source = source_of(files, settings, min_approach, units)
     source = without_network(source) if streams_only else source
     cases, network = operating_cases(source), resolve(source)
@@ -66,7 +67,7 @@ def synthesize(
     findings = [*network.findings, *check_data(network, rules)]
     if causes := proofs(cases, rules):
         status: Status = "failed" if all(cause.code == UNPROVED for cause in causes) else "infeasible"
-        return _nothing(status, network, [*causes, *findings], effort, seed)
+        return _nothing(status, network, [*causes, *findings, *left_from_before("-o", paths)], effort, seed)
     kept = frozenset((*network.exchangers, *network.splitters, *network.mixers))
     with stopping_on_interrupt(effort):
         if max_new is not None and network.exchangers:
@@ -80,7 +81,8 @@ def synthesize(
         end = min(effort.began + (time_limit or inf), monotonic() if effort.interrupted else inf) + _GRACE
         documents = _documents(designs, kept, paths, source.file)
         if not documents:
-            return _nothing("failed", network, [_not_found(network, rules, max_new, effort), *findings], effort, seed)
+            findings = [_not_found(network, rules, max_new, effort), *findings, *left_from_before("-o", paths)]
+            return _nothing("failed", network, findings, effort, seed)
         written = [path for path, each in zip(paths, documents) if _is_written(path, each)]
         was_interrupted = effort.interrupted
 
@@ -101,15 +103,16 @@ def synthesize(
     return Synthesis(**design, designs=[row for row, _ in rows], files=list(filter(None, written)))
 
 
-def _paths(output: FilePath | None, top: int, force: bool) -> list[str | None]:
+def _paths(files: Files, output: FilePath | None, top: int, force: bool) -> list[str | None]:
     """The further files were not named by the user, so they only replace what this command wrote."""
     if not 1 <= top <= MAX_TOP:
         raise invalid("bad-option", Place("--top"), f"It must be from 1 to {MAX_TOP}.", "Give the number of designs.")
     if output is None:
         return [None] * top
     for number, path in enumerate(paths := output_paths(os.fspath(output), top)):
-        if cause := obstacle(path):
-            raise invalid("unwritable", Place(f"-o {path}"), cause, "Choose another path.")
+        check_outputs({"-o": path}, paths_of(files), force)
+        if not force:
+            check_name("-o", path, "a flowsheet")
         if number and not force and os.path.isfile(path) and not read_text(path).startswith(HEADER):
             message = f"Design {number + 1} would replace this file, which `eros synthesize` did not write."
             raise invalid("overwrite", Place(path), message, "Choose another -o, or add --force.")
@@ -200,10 +203,7 @@ def _remarks(
     if count < len(paths):
         message = f"Only {count} different design{'s were' if count > 1 else ' was'} found, of {len(paths)} asked for."
         findings.append(Finding("few-designs", "note", "--top", message, "The others are not written."))
-    for path in paths[count:]:
-        if path and os.path.isfile(path):
-            message = "This run did not write the file, so what it holds is from before."
-            findings.append(warning("stale", Place(path), message, "Do not take it for one of this run's designs."))
+    findings += left_from_before("-o", paths[count:])
     if account and account.changes and network.source.sheet.cost and network.source.sheet.cost.factor == 1:
         message = "The cost law has no `factor`, so an investment is taken to be one year's charge."
         fix = "For true paybacks, state purchase prices, and a `factor` that makes them yearly."

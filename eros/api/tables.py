@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from eros.api import FilePath, Settings
-from eros.files import read_text, write_text
+from eros.api.outputs import check_name
+from eros.files import TABLE_SUFFIXES, read_text, write_text
 from eros.findings import Finding, InvalidInput, Place, invalid, suggestion, warning
 from eros.flowsheet.cases import Case, in_scenario, naming, operating_cases
 from eros.flowsheet.document import Table
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
     from eros.report.results import Result
 
 Files = FilePath | Sequence[FilePath]
-TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 @dataclass(frozen=True)
@@ -51,10 +51,12 @@ def import_tables(
     force: bool = False,
 ) -> Imported:
     """Turn one or more stream tables into a flowsheet, and write it to `output`, which only `force` lets exist."""
+    if not force:
+        check_name("-o", output, "a flowsheet")
     if output is not None and os.path.isfile(output) and not force:
         place = Place(os.fspath(output))
         raise invalid("overwrite", place, "The file exists already.", "Choose another name, or add --force.")
-    files = _paths(tables)
+    files = paths_of(tables)
     imported = _imported(files, min_approach, units)
     if "streams" in imported.flowsheet:
         operating_cases(_as_source(files[0], imported))  # so that a fault is found before it is written
@@ -63,7 +65,7 @@ def import_tables(
     return imported
 
 
-def _paths(files: Files) -> list[str]:
+def paths_of(files: Files) -> list[str]:
     paths = [os.fspath(file) for file in ([files] if isinstance(files, str | os.PathLike) else files)]
     if not paths:
         raise invalid("bad-option", Place("eros"), "No file is given.", "Name a stream table.")
@@ -89,12 +91,13 @@ def _imported(files: list[str], min_approach: float | str | None, units: str | N
         except Mistake as mistake:
             raise invalid("bad-option", Place("--min-approach"), f"It {mistake.cause}.", mistake.fix) from None
     if flowsheet := next((file for file in files if not _is_table(file)), None):
-        raise invalid(
-            "bad-table",
-            Place(flowsheet),
-            "This is a flowsheet, and not a stream table.",
-            "Give it alone to `eros targets`.",
-        )
+        try:
+            read(flowsheet, {})
+        except InvalidInput as problem:
+            if problem.findings[0].code in ("unreadable", "not-a-flowsheet"):
+                raise
+        message = "This is a flowsheet, and not a stream table."
+        raise invalid("bad-table", Place(flowsheet), message, "Give it alone to `eros targets` or `eros synthesize`.")
     return Imported(tables_as_flowsheet(files, approach, reading), reading.findings())
 
 
@@ -123,6 +126,7 @@ def targets(
     units: str | None = None,
     result: "FilePath | Result | None" = None,
     streams_only: bool = False,
+    seed: int = 0,
     time_limit: float | None = None,
     jobs: int = 1,
     progress: Callable[[float | None], None] | None = None,
@@ -132,18 +136,13 @@ def targets(
     A flowsheet's network is compared with the targets, as `result` has it or else as `optimize` designs it.
     """
     source = source_of(files, settings, min_approach, units)
-    return targets_of(source, result, streams_only, time_limit, jobs, progress)
+    return targets_of(source, result, streams_only, seed=seed, time_limit=time_limit, jobs=jobs, progress=progress)
 
 
 def targets_of(
-    source: Source,
-    result: "FilePath | Result | None" = None,
-    streams_only: bool = False,
-    time_limit: float | None = None,
-    jobs: int = 1,
-    progress: Callable[[float | None], None] | None = None,
+    source: Source, result: "FilePath | Result | None" = None, streams_only: bool = False, **search: Any
 ) -> "Targets":
-    """`targets`, for a flowsheet that has been read."""
+    """`targets`, for a flowsheet that has been read. `search` goes to `optimize`."""
     from eros.pinch.analysis import analyse
     from eros.pinch.results import CaseTargets, Targets
 
@@ -156,7 +155,7 @@ def targets_of(
     if result is not None:
         designs = _designs(cases, *_stored(result, source.sheet.units))
     elif source.sheet.exchangers and not streams_only:
-        found = _optimised(source, time_limit, jobs, progress, findings)
+        found = _optimised(source, search, findings)
         designs = _designs(cases, found, Place(source.file)) if found else designs
     remarks: dict[Finding, list[str | None]] = {}
     for case, design in zip(cases, designs):
@@ -184,7 +183,7 @@ def targets_of(
 
 def source_of(given: Files, settings: Settings, min_approach: float | str | None, units: str | None) -> Source:
     """One flowsheet, or one or more stream tables."""
-    files, settings = _paths(given), dict(settings or {})
+    files, settings = paths_of(given), dict(settings or {})
     if len(files) > 1 or _is_table(files[0]):
         source = _as_source(files[0], _imported(files, min_approach, units))
         return changed(source, settings) if settings else source
@@ -197,18 +196,12 @@ def source_of(given: Files, settings: Settings, min_approach: float | str | None
     return changed(source, {"min_approach": min_approach}, {"min_approach": Place("--min-approach")})
 
 
-def _optimised(
-    source: Source,
-    time_limit: float | None,
-    jobs: int,
-    progress: Callable[[float | None], None] | None,
-    findings: list[Finding],
-) -> Mapping[str, Any] | None:
+def _optimised(source: Source, search: Mapping[str, Any], findings: list[Finding]) -> Mapping[str, Any] | None:
     """The JSON of the cheapest design. The targets do not need one, so its absence is only a warning."""
     from eros.api.design import optimize_source
 
     try:
-        found = optimize_source(source, time_limit=time_limit, jobs=jobs, progress=progress)
+        found = optimize_source(source, **search)
     except InvalidInput as problem:
         if problem.findings[0].code == "bad-option":
             raise

@@ -3,14 +3,14 @@
 import json
 import os
 import sys
-import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from typing import Any, NamedTuple, NoReturn
 
+from eros.api.outputs import check_name, check_outputs, is_misnamed, is_same, stale
 from eros.files import Unwritten, obstacle, write_text
-from eros.findings import Finding, InvalidInput, Place, error, invalid, printable, warning
+from eros.findings import Finding, InvalidInput, Place, error, invalid, printable
 from eros.processes import WorkersLost
 
 EXIT_CODES = {"solved": 0, "stopped": 0, "infeasible": 1, "violated": 1, "invalid": 2, "failed": 3}
@@ -108,7 +108,7 @@ def reporting(
         path, precious = written[option], [*read, *(path for one, path in written.items() if one != option and path)]
         return path is None or not (path == "-" or obstacle(path) or any(is_same(path, other) for other in precious))
 
-    for_faults = json_path if is_spare("--json") else None
+    for_faults = json_path if is_spare("--json") and not is_misnamed(json_file, "JSON") else None
     before = {option: (path, _stamp(path)) for option, path in tables.items() if path and is_spare(option)}
 
     def left_over() -> list[Finding]:
@@ -118,7 +118,9 @@ def reporting(
         give_up(status, [*findings, *left_over()], json_path)
 
     try:
-        _check_outputs(written, read, force)
+        check_outputs(written, read, force)
+        if not force:
+            check_name("--json", json_file, "JSON")
         _check_exports(exports)
         yield
     except _Unexported as problem:
@@ -141,11 +143,6 @@ def reporting(
         fail("failed", [error("internal", Place("eros"), f"{type(problem).__name__}: {problem}", fix)])
 
 
-def stale(option: str, path: str) -> Finding:
-    message = "This run did not write the file, so what it holds is from before."
-    return warning("stale", Place(f"{option} {path}"), message, "Do not take it for this run's outcome.")
-
-
 def _stamp(path: str) -> tuple[int, int] | None:
     """What changes when a file is written, or None if there is no such file."""
     with suppress(OSError):
@@ -162,34 +159,11 @@ def give_up(status: str, findings: Iterable[Finding], json_path: str | None) -> 
         sys.exit(EXIT_CODES["invalid"])
 
 
-def _check_outputs(outputs: dict[str, str | None], inputs: list[str], force: bool) -> None:
-    taken: list[str] = []
-    for option, path in outputs.items():
-        if path is None:
-            continue
-        place = Place(f"{option} {path}")
-        if cause := "Only --json can go to standard output." if path == "-" else obstacle(path):
-            raise invalid("unwritable", place, cause, "Choose another path.")
-        if any(is_same(path, other) for other in taken):
-            raise invalid("overwrite", place, "Two outputs would go to this one file.", "Choose another path.")
-        if not force and any(is_same(path, other) for other in inputs):
-            raise invalid("overwrite", place, "This would write over an input.", "Choose another path, or add --force.")
-        taken.append(path)
-
-
 def _check_exports(exports: Exports) -> None:
-    """A spreadsheet goes by a file's name, and will not open one of another format."""
     if exports.csv_table and not exports.csv:
         raise invalid("bad-option", Place("--csv-table"), "It names a table, but no file.", "Add --csv PATH.")
-    for kind, path in (("xlsx", exports.xlsx), ("csv", exports.csv)):
-        if (suffix := os.path.splitext(path or "")[1].lower()) in {".csv", ".xlsx", ".xls", ".ods"} - {f".{kind}"}:
-            message = f"It writes {kind.upper()}, but the name ends in {suffix}."
-            raise invalid("bad-option", Place(f"--{kind} {path}"), message, "Use --xlsx NAME.xlsx or --csv NAME.csv.")
-
-
-def is_same(first: str, second: str) -> bool:
-    both_exist = os.path.exists(first) and os.path.exists(second)
-    return os.path.samefile(first, second) if both_exist else os.path.realpath(first) == os.path.realpath(second)
+    check_name("--xlsx", exports.xlsx, "XLSX")
+    check_name("--csv", exports.csv, "CSV")
 
 
 @contextmanager
@@ -209,106 +183,3 @@ def checkpointing(options: dict[str, Any], *outputs: str | None) -> Iterator[Non
         if is_finished(path):
             os.remove(path)
         raise
-
-
-class _StatusLine:
-    """One line that is rewritten on a terminal; in a log, a new line now and then. Short runs show nothing."""
-
-    def __init__(self) -> None:
-        self.began, self.is_terminal = time.monotonic(), bool(sys.stderr and sys.stderr.isatty())
-        self.due, self.shown = 1.0 if self.is_terminal else 2.0, 0
-
-    @property
-    def seconds(self) -> float:
-        return time.monotonic() - self.began
-
-    def show(self, line: str) -> None:
-        say(f"\r{line:{self.shown}}" if self.is_terminal else f"{line}\n", err=True)
-        self.due, self.shown = self.seconds + (0.25 if self.is_terminal else 10.0), len(line)
-
-    def close(self) -> None:
-        if self.shown and self.is_terminal:
-            say(f"\r{'':{self.shown + 2}}\r", err=True)
-
-
-@contextmanager
-def progress_line() -> Iterator[Callable[[float | None], None]]:
-    """The progress of a search."""
-
-    def show(cost: float | None) -> None:
-        if (seconds := line.seconds) >= line.due:
-            state = "looking for a first design" if cost is None else f"best cost so far {_money(cost)}"
-            line.show(f"{seconds:.0f} s: {state}" + "; Ctrl-C keeps it" * (cost is not None and line.is_terminal))
-
-    with closing(_StatusLine()) as line:
-        yield show
-
-
-@contextmanager
-def bound_progress() -> Iterator[Callable[[float | None, float | None, float | None], None]]:
-    """The progress of a proof."""
-
-    def show(cost: float | None, bound: float | None, gap: float | None) -> None:
-        if (seconds := line.seconds) >= line.due:
-            parts = [
-                "no bound yet" if bound is None else f"bound {_money(bound)}",
-                "no design yet" if cost is None else f"best cost {_money(cost)}",
-                *([] if gap is None else [f"gap {100 * gap:.3g} %"]),
-            ]
-            line.show(f"{seconds:.0f} s: {', '.join(parts)}" + "; Ctrl-C keeps them" * line.is_terminal)
-
-    with closing(_StatusLine()) as line:
-        yield show
-
-
-@contextmanager
-def proof_progress() -> Iterator[Callable[[float], None]]:
-    """The progress of a proof that an equilibrium is stable."""
-
-    def show(share: float) -> None:
-        if (seconds := line.seconds) >= line.due:
-            hint = "; Ctrl-C keeps the phases" * line.is_terminal
-            line.show(f"{seconds:.0f} s: {int(1000 * share) / 10} % of all compositions ruled out{hint}")
-
-    with closing(_StatusLine()) as line:
-        yield show
-
-
-def _money(cost: float) -> str:
-    return f"{cost:,.7g}" if abs(cost) < 1e6 else f"{cost:,.0f}"
-
-
-@contextmanager
-def batch_progress() -> Iterator[Callable[[int, int], None]]:
-    """The progress of a batch, with the time left, and the notes that the runner logs on its way."""
-    import logging
-
-    first: tuple[float, int] | None = None  # work that was resumed says nothing about the speed
-
-    def show(done: int, count: int) -> None:
-        nonlocal first
-        seconds = line.seconds
-        began, resumed = first = first or (seconds, done)
-        if seconds >= line.due and done < count:
-            text = f"{_duration(seconds)}: {100 * done // count} % done"
-            if done > resumed:
-                text += f", about {_duration((seconds - began) * (count - done) / (done - resumed))} left"
-            line.show(text)
-
-    class Notes(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            line.close()
-            say(f"{record.getMessage()}\n", err=True)
-
-    logging.getLogger("eros").addHandler(notes := Notes())
-    try:
-        with closing(_StatusLine()) as line:
-            yield show
-    finally:
-        logging.getLogger("eros").removeHandler(notes)
-
-
-def _duration(seconds: float) -> str:
-    if seconds < 99.5:
-        return f"{max(seconds, 1):.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 99.5 * 60 else f"{seconds / 3600:.1f} h"

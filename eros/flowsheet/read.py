@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from eros.files import read_decoded
+from eros.files import TABLE_SUFFIXES, read_decoded
 from eros.findings import Finding, InvalidInput, Place, error, invalid, warning
 from eros.flowsheet import schema
 from eros.flowsheet.document import Path, Table, parse, place_of
@@ -52,7 +52,9 @@ class Source:
 
 
 def read(path: str | os.PathLike[str], settings: Mapping[str, object]) -> Source:
-    file = os.fspath(path)
+    if (file := os.fspath(path)).lower().endswith(TABLE_SUFFIXES) and os.path.isfile(file):
+        fix = "For a table of streams, `eros synthesize` finds a network, and `eros import` makes a flowsheet to edit."
+        raise invalid("not-a-flowsheet", Place(file), "This is a table, and not a flowsheet.", fix)
     text, is_guessed = read_decoded(path)
     try:
         source = _validated(file, with_settings(_tree(text, file), settings, {}), None)

@@ -85,7 +85,8 @@ def split_setting(typed: str) -> tuple[str, str]:
     for pattern in (_TEXT_SETTING, *bracketed, "(.*)=(.*)"):
         if found := re.fullmatch(pattern, typed, re.IGNORECASE | re.DOTALL):
             return found[1], found[2]
-    raise invalid("bad-option", Place(f"--set {typed}"), "It has no `=`.", "Write PATH=VALUE, as in H1.t_in=150.")
+    fix = "Write PATH=VALUE, as in H1.t_in=150, and put it in quotes if it holds a space."
+    raise invalid("bad-option", Place(f"--set {typed}"), "It has no `=`.", fix)
 
 
 def with_settings(tree: Table, settings: Mapping[str, object], places: Mapping[str, Place]) -> Table:

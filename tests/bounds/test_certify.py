@@ -16,7 +16,7 @@ from eros.bounds.given import take_start
 from eros.bounds.relaxation import admits, raise_by_relaxation
 from eros.bounds.results import Certificate, verdict_text
 from eros.bounds.subsystems import Subsystem
-from eros.cli import output
+from eros.cli.progress import bound_progress
 from eros.flowsheet.cases import operating_cases
 from eros.flowsheet.read import read
 from eros.procedure.posed import pose
@@ -333,8 +333,8 @@ def test_a_bound_is_rounded_down():
 
 def test_progress_shows_the_bound_the_cost_and_the_gap(monkeypatch, capsys):
     clock = [0.0]
-    monkeypatch.setattr(output.time, "monotonic", lambda: clock[0])
-    with output.bound_progress() as progress:
+    monkeypatch.setattr("time.monotonic", lambda: clock[0])
+    with bound_progress() as progress:
         for clock[0], standing in ((3, (None, None, None)), (20, (2000.0, 1500.0, 0.25))):
             progress(*standing)
     assert capsys.readouterr().err == "3 s: no bound yet, no design yet\n20 s: bound 1,500, best cost 2,000, gap 25 %\n"

@@ -181,7 +181,7 @@ def test_a_wrong_call_writes_nothing(arguments, message):
 
 
 def test_a_stream_table_or_a_regression_record_gets_its_own_message():
-    assert "`eros import TABLE" in run("report", FLOWSHEETS / "distillation-streams.csv", "-o", "a.html")[2]
+    assert "`eros import`" in run("report", FLOWSHEETS / "distillation-streams.csv", "-o", "a.html")[2]
     record = OUTAGES.with_suffix(".recorded.json")
     assert "a record of `eros regress`" in run("report", OUTAGES, "--result", record, "-o", "a.html")[2]
 

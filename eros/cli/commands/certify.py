@@ -6,11 +6,22 @@ import click
 
 import eros as api
 from eros.cli.group import eros
-from eros.cli.options import cores, export_options, on_flowsheet, settings_from
-from eros.cli.output import Exports, bound_progress, finish, reporting
+from eros.cli.options import (
+    export_options,
+    jobs_option,
+    on_flowsheet,
+    seed_option,
+    settings_from,
+    share,
+    time_limit_option,
+)
+from eros.cli.output import Exports, finish, reporting
+from eros.cli.progress import bound_progress
 
 
-@eros.command()
+@eros.command(
+    examples=("network.yaml --gap 1% --time-limit 5min", "network.yaml --start design.json --json proof.json")
+)
 @on_flowsheet
 @export_options("result")
 @click.option(
@@ -19,13 +30,17 @@ from eros.cli.output import Exports, bound_progress, finish, reporting
     default="relaxation",
     help="relaxation (the default) can close the gap; dual is Shah's.",
 )
-@click.option("--gap", type=float, default=0.001, help="The share of the cost that may stay unproved. Default 0.001.")
 @click.option(
-    "--time-limit", type=float, default=60.0, metavar="SECONDS", help="Stop then, with the bound so far. Default 60."
+    "--gap",
+    type=share,
+    default="0.1%",
+    metavar="SHARE",
+    help="The share of the cost that may stay unproved. Default 0.1%.",
 )
+@time_limit_option("Stop then, with the bound so far.", 60.0)
 @click.option("--start", metavar="RESULT", help="Give the verdict on the design in this JSON result.")
-@click.option("--seed", type=int, default=0, help="For the search for designs. Default 0.")
-@click.option("--jobs", type=int, default=cores, help="Processes for the search for designs. Default: all cores.")
+@seed_option
+@jobs_option
 def certify(
     flowsheet: str, sets: tuple[str, ...], json_path: str | None, force: bool, exports: Exports, **options: Any
 ) -> None:

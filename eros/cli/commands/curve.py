@@ -6,12 +6,15 @@ import click
 
 import eros as api
 from eros.cli.group import eros
-from eros.cli.options import flowsheet_options, settings_from
+from eros.cli.options import (
+    flowsheet_options,
+    settings_from,
+)
 from eros.cli.output import finish, reporting
 from eros.findings import printable
 
 
-@eros.command()
+@eros.command(examples=('plant.yaml "overhead vapour" -o curve.svg',))
 @click.argument("flowsheet")
 @click.argument("stream")
 @flowsheet_options

@@ -6,15 +6,20 @@ import click
 
 import eros as api
 from eros.cli.group import eros
-from eros.cli.options import export_options, on_flowsheet, settings_from
+from eros.cli.options import (
+    export_options,
+    on_flowsheet,
+    seed_option,
+    settings_from,
+)
 from eros.cli.output import Exports, finish, reporting
 
 
-@eros.command()
+@eros.command(examples=("site.yaml", "site.yaml --parts 4"))
 @on_flowsheet
 @export_options("decomposition")
 @click.option("--parts", type=int, metavar="K", help="Make K parts of like size. Default: those that the network has.")
-@click.option("--seed", type=int, default=0, help="The same seed gives the same parts. Default 0.")
+@seed_option
 def decompose(
     flowsheet: str, sets: tuple[str, ...], json_path: str | None, force: bool, exports: Exports, **options: Any
 ) -> None:

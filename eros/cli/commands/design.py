@@ -11,8 +11,17 @@ import click
 
 import eros as api
 from eros.cli.group import eros
-from eros.cli.options import export_options, json_option, on_flowsheet, settings_from, workers_options
-from eros.cli.output import Exports, finish, progress_line, reporting
+from eros.cli.options import (
+    export_options,
+    json_option,
+    on_flowsheet,
+    seed_option,
+    settings_from,
+    time_limit_option,
+    workers_options,
+)
+from eros.cli.output import Exports, finish, reporting
+from eros.cli.progress import progress_line
 from eros.files import write_text
 from eros.findings import Place, invalid, printable
 
@@ -21,7 +30,7 @@ def _text(function: str, report: object) -> Callable[[], str]:
     return lambda: str(getattr(import_module("eros.report.terminal"), function)(report))
 
 
-@eros.command()
+@eros.command(examples=("plant.yaml",))
 @on_flowsheet
 def check(flowsheet: str, sets: tuple[str, ...], json_path: str | None, force: bool) -> None:
     """Validate a flowsheet, and name its degrees of freedom."""
@@ -30,7 +39,7 @@ def check(flowsheet: str, sets: tuple[str, ...], json_path: str | None, force: b
         finish(report.to_dict(), json_path, _text("check_text", report))
 
 
-@eros.command()
+@eros.command(examples=("plant.yaml --hold E1.cold_out",))
 @on_flowsheet
 @click.option(
     "--hold", metavar="PATH", multiple=True, help="Make this quantity a decision, as holding a limit on it does."
@@ -42,7 +51,7 @@ def explain(flowsheet: str, sets: tuple[str, ...], json_path: str | None, force:
         finish(report.to_dict(), json_path, _text("explanation_text", report))
 
 
-@eros.command()
+@eros.command(examples=("cooler.yaml --set E1.area=30",))
 @on_flowsheet
 @export_options("result")
 def simulate(flowsheet: str, sets: tuple[str, ...], json_path: str | None, force: bool, exports: Exports) -> None:
@@ -52,7 +61,12 @@ def simulate(flowsheet: str, sets: tuple[str, ...], json_path: str | None, force
         finish(result.to_dict(), json_path, _text("result_text", result), exports=exports)
 
 
-@eros.command()
+@eros.command(
+    examples=(
+        "plant.yaml --save built.yaml --xlsx design.xlsx",
+        "plant.yaml --set steam.price=200 --set E1.area.max=150",
+    )
+)
 @on_flowsheet
 @export_options("result")
 @click.option(
@@ -61,8 +75,8 @@ def simulate(flowsheet: str, sets: tuple[str, ...], json_path: str | None, force
     default="auto",
     help="auto (the default) also searches which exchangers idle; sala solves in parts.",
 )
-@click.option("--seed", type=int, default=0, help="The same seed gives the same design. Default 0.")
-@click.option("--time-limit", type=float, metavar="SECONDS", help="Stop then, with the best design so far.")
+@seed_option
+@time_limit_option("Stop then, with the best design so far.")
 @click.option("--target", type=float, metavar="COST", help="Stop at a design that costs this or less.")
 @click.option("--start", metavar="RESULT", help="Begin from the duties and flows of a JSON result.")
 @click.option("--save", metavar="FLOWSHEET", help="Write the design as built, with its areas as existing_area.")
@@ -74,11 +88,19 @@ def optimize(
     """Find the cheapest design. Ctrl-C keeps the best one so far."""
     with reporting(json_path, [flowsheet, options["start"]], force, {"--save": options["save"]}, exports):
         with progress_line() as progress:
-            result = api.optimize(flowsheet, settings=settings_from(sets), progress=progress, **options)
-        finish(result.to_dict(), json_path, _text("result_text", result), exports=exports)
+            result = api.optimize(flowsheet, settings=settings_from(sets), progress=progress, force=force, **options)
+
+        def text() -> str:
+            page = _text("result_text", result)()
+            if options["save"] and result.cost:
+                uses = "`eros flexibility`, `eros reliability` or a retrofit"
+                page += "\n\n" + printable(f"Wrote {options['save']}: the design as built, for {uses}.")
+            return page
+
+        finish(result.to_dict(), json_path, text, exports=exports)
 
 
-@eros.command()
+@eros.command(examples=("plant.yaml",))
 @click.argument("flowsheet", default="plant.yaml")
 @click.option("--force", is_flag=True, help="Write over the file if it exists.")
 @json_option
@@ -96,7 +118,7 @@ def init(flowsheet: str, force: bool, json_path: str | None) -> None:
         finish({"eros": 1, "status": "solved", "file": flowsheet, "findings": []}, json_path, lambda: message)
 
 
-@eros.command()
+@eros.command(examples=("--json eros.schema.json",))
 @json_option
 def schema(json_path: str | None) -> None:
     """Print the JSON Schema of a flowsheet, for editors."""

@@ -6,16 +6,22 @@ import click
 
 import eros as api
 from eros.cli.group import eros
-from eros.cli.options import export_options, flowsheet_options, settings_from
-from eros.cli.output import Exports, finish, proof_progress, reporting
+from eros.cli.options import (
+    export_options,
+    flowsheet_options,
+    settings_from,
+    time_limit_option,
+)
+from eros.cli.output import Exports, finish, reporting
+from eros.cli.progress import proof_progress
 
 
-@eros.command()
+@eros.command(examples=("mixture.yaml --certify",))
 @click.argument("problem")
 @flowsheet_options
 @export_options("flash")
 @click.option("--certify", is_flag=True, help="Prove that no other phase can form.")
-@click.option("--time-limit", type=float, default=60.0, metavar="SECONDS", help="Stop the proof then. Default 60.")
+@time_limit_option("Stop the proof then.", 60.0)
 def flash(
     problem: str, sets: tuple[str, ...], json_path: str | None, force: bool, exports: Exports, **options: Any
 ) -> None:

@@ -6,16 +6,22 @@ import click
 
 import eros as api
 from eros.cli.group import eros
-from eros.cli.options import batch_options, export_options, on_flowsheet, settings_from, workers_options
-from eros.cli.output import Exports, batch_progress, checkpointing, finish, reporting, say
+from eros.cli.options import (
+    batch_options,
+    export_options,
+    on_flowsheet,
+    seed_option,
+    settings_from,
+    workers_options,
+)
+from eros.cli.output import Exports, checkpointing, finish, reporting, say
+from eros.cli.progress import batch_progress
 
-_seed = click.option("--seed", type=int, default=0, help="The same seed gives the same result. Default 0.")
 
-
-@eros.command()
+@eros.command(examples=('built.yaml --set "uncertainty={feed.t_in: {minus: 5, plus: 5}}"',))
 @on_flowsheet
 @export_options("flexibility")
-@_seed
+@seed_option
 @workers_options
 def flexibility(
     flowsheet: str, sets: tuple[str, ...], json_path: str | None, force: bool, exports: Exports, **options: Any
@@ -29,11 +35,11 @@ def flexibility(
         finish(result.to_dict(), json_path, lambda: flexibility_text(result), exports=exports)
 
 
-@eros.command()
+@eros.command(examples=('built.yaml --set "uncertainty={feed.flow: {sd: 0.4}}" --samples 2000',))
 @on_flowsheet
 @export_options("reliability")
-@click.option("--samples", type=int, default=10_000, metavar="N", help="Cases to draw. Default 10,000.")
-@_seed
+@click.option("--samples", type=int, default=10_000, metavar="N", help="Cases to draw. Default 10000.")
+@seed_option
 @batch_options
 def reliability(
     flowsheet: str, sets: tuple[str, ...], json_path: str | None, force: bool, exports: Exports, **options: Any

@@ -6,26 +6,26 @@ import click
 
 import eros as api
 from eros.cli.group import eros
-from eros.cli.options import batch_options, export_options, flowsheet_options, settings_from
-from eros.cli.output import INTERRUPTED, Exports, batch_progress, checkpointing, finish, reporting
+from eros.cli.options import (
+    batch_options,
+    export_options,
+    flowsheet_options,
+    settings_from,
+    share,
+)
+from eros.cli.output import INTERRUPTED, Exports, checkpointing, finish, reporting
+from eros.cli.progress import batch_progress
 
 
-def _share(typed: str) -> float:
-    try:
-        return float(str(typed).removesuffix("%")) / (100 if str(typed).endswith("%") else 1)
-    except ValueError:
-        raise click.BadParameter(f"`{typed}` is not a share such as 0.001 or 0.1%.") from None
-
-
-@eros.command()
+@eros.command(examples=("designs --update", "designs --junit regress.xml"))
 @click.argument("paths", nargs=-1, required=True)
 @flowsheet_options
 @export_options("regression")
 @click.option("--update", is_flag=True, help="Record the results that are missing or have moved.")
 @click.option(
-    "--tolerance", type=_share, default="0.1%", metavar="SHARE", help="How far a value may move. Default 0.1%."
+    "--tolerance", type=share, default="0.1%", metavar="SHARE", help="How far a value may move. Default 0.1%."
 )
-@click.option("--cost-tolerance", type=_share, metavar="SHARE", help="The same for the total cost, if it differs.")
+@click.option("--cost-tolerance", type=share, metavar="SHARE", help="The same for the total cost, if it differs.")
 @click.option("--junit", metavar="PATH", help="Write a JUnit XML report, which CI systems read.")
 @batch_options
 def regress(

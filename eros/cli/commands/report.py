@@ -6,12 +6,25 @@ import click
 
 import eros as api
 from eros.cli.group import eros
-from eros.cli.options import cores, on_flowsheet, settings_from
-from eros.cli.output import finish, progress_line, reporting
+from eros.cli.options import (
+    jobs_option,
+    on_flowsheet,
+    seed_option,
+    settings_from,
+    time_limit_option,
+)
+from eros.cli.output import finish, reporting
+from eros.cli.progress import progress_line
 from eros.findings import printable
 
 
-@eros.command()
+@eros.command(
+    examples=(
+        "plant.yaml -o report.html",
+        "plant.yaml -o composite.svg --figure composite",
+        "plant.yaml -o review.html --result design.json --result sweep.json",
+    )
+)
 @on_flowsheet
 @click.option("-o", "--output", metavar="PATH", required=True, help="The page, as NAME.html, or a figure, as NAME.svg.")
 @click.option(
@@ -28,9 +41,9 @@ from eros.findings import printable
 )
 @click.option("--exchanger", metavar="NAME", help="The exchanger of --figure profile.")
 @click.option("--scenario", metavar="NAME", help="The scenario of the figure. Default: the first.")
-@click.option("--seed", type=int, default=0, help="The same seed gives the same design. Default 0.")
-@click.option("--time-limit", type=float, metavar="SECONDS", help="Stop optimising then, with the best design so far.")
-@click.option("--jobs", type=int, default=cores, help="Processes for optimising. Default: all cores.")
+@seed_option
+@time_limit_option("Stop optimising then, with the best design so far.")
+@jobs_option
 def report(
     flowsheet: str, sets: tuple[str, ...], json_path: str | None, force: bool, output: str, **options: Any
 ) -> None:

@@ -6,11 +6,19 @@ import click
 
 import eros as api
 from eros.cli.group import eros
-from eros.cli.options import cores, export_options, on_flowsheet, settings_from
-from eros.cli.output import Exports, finish, progress_line, reporting
+from eros.cli.options import (
+    export_options,
+    jobs_option,
+    on_flowsheet,
+    seed_option,
+    settings_from,
+    time_limit_option,
+)
+from eros.cli.output import Exports, finish, reporting
+from eros.cli.progress import progress_line
 
 
-@eros.command()
+@eros.command(examples=("plant.yaml", "plant.yaml --parameter steam.price --verify"))
 @on_flowsheet
 @export_options("sensitivity")
 @click.option(
@@ -23,11 +31,9 @@ from eros.cli.output import Exports, finish, progress_line, reporting
 @click.option("--model", metavar="FLOWSHEET", help="Predict the optimum under another model of the same network.")
 @click.option("--verify", is_flag=True, help="Optimise again, and show the truth beside each prediction.")
 @click.option("--start", metavar="RESULT", help="Take the design from a JSON result, and spare the search.")
-@click.option("--seed", type=int, default=0, help="The same seed gives the same result. Default 0.")
-@click.option("--time-limit", type=float, metavar="SECONDS", help="Stop each search then, with its best design so far.")
-@click.option(
-    "--jobs", type=int, default=cores, help="Processes to use; the result does not depend on it. Default: all cores."
-)
+@seed_option
+@time_limit_option("Stop each search then, with its best design so far.")
+@jobs_option
 def sensitivity(
     flowsheet: str, sets: tuple[str, ...], json_path: str | None, force: bool, exports: Exports, **options: Any
 ) -> None:

@@ -5,13 +5,22 @@ from typing import Any
 import click
 
 import eros as api
+from eros.api.outputs import is_same
 from eros.cli.group import eros
-from eros.cli.options import batch_options, export_options, on_flowsheet, settings_from
-from eros.cli.output import Exports, batch_progress, checkpointing, finish, is_same, reporting
+from eros.cli.options import (
+    batch_options,
+    export_options,
+    on_flowsheet,
+    seed_option,
+    settings_from,
+    time_limit_option,
+)
+from eros.cli.output import Exports, checkpointing, finish, reporting
+from eros.cli.progress import batch_progress
 from eros.findings import Place, invalid
 
 
-@eros.command()
+@eros.command(examples=("plant.yaml --vary steam.price=60:180:5 --csv prices.csv", "plant.yaml --cases seasons.xlsx"))
 @on_flowsheet
 @export_options("sweep")
 @click.option(
@@ -22,8 +31,8 @@ from eros.findings import Place, invalid
 )
 @click.option("--cases", metavar="TABLE", help="A CSV, TSV or XLSX table with paths as headers and a case in each row.")
 @click.option("--method", default="auto", metavar="auto|complex|sqp|sala", help="As for optimize. Default auto.")
-@click.option("--seed", type=int, default=0, help="The same seed gives the same rows. Default 0.")
-@click.option("--time-limit", type=float, metavar="SECONDS", help="For each case.")
+@seed_option
+@time_limit_option("Stop each case then, with its best design so far.")
 @click.option("--quick", is_flag=True, help="Only descend from the last case's design. It may miss a cheaper one.")
 @batch_options
 def sweep(
@@ -62,7 +71,8 @@ def _varied(vary: tuple[str, ...]) -> dict[str, str]:
 
     for typed in vary:
         if "=" not in typed:
-            raise invalid("bad-option", Place(f"--vary {typed}"), "It has no `=`.", "Write PATH=A,B,C or PATH=A:B:N.")
+            fix = "Write PATH=A,B,C or PATH=A:B:N, and put it in quotes if it holds a space."
+            raise invalid("bad-option", Place(f"--vary {typed}"), "It has no `=`.", fix)
     pairs = [(path.strip(), values) for path, values in map(split_setting, vary)]
     refuse_repeats((path, Place(f"--vary {path}")) for path, _ in pairs)
     return dict(pairs)

@@ -7,23 +7,37 @@ import click
 import eros as api
 from eros.cli.commands.tables import on_tables
 from eros.cli.group import eros
-from eros.cli.options import cores, export_options, set_option, settings_from
-from eros.cli.output import Exports, finish, progress_line, reporting
+from eros.cli.options import (
+    export_options,
+    force_option,
+    jobs_option,
+    seed_option,
+    set_option,
+    settings_from,
+    time_limit_option,
+)
+from eros.cli.output import Exports, finish, reporting
+from eros.cli.progress import progress_line
 from eros.synthesis.outputs import output_paths
 
 
-@eros.command()
+@eros.command(
+    examples=(
+        'streams.xlsx --min-approach 10 --set "cost={fixed: 4000, coefficient: 400, exponent: 0.8}" -o network.yaml',
+        "built.yaml --max-new 2 -o retrofit.yaml",
+    )
+)
 @click.option("-o", "--output", metavar="FLOWSHEET", help="Write the design here. Default: only show it.")
 @click.option("--max-new", type=int, metavar="N", help="Retrofit: keep the exchangers, and add at most N.")
 @click.option("--streams-only", is_flag=True, help="Leave the flowsheet's network out, and find a new one.")
 @click.option("--top", type=int, default=1, metavar="K", help="Write K different designs: NAME.yaml, NAME-2.yaml, ...")
-@click.option("--seed", type=int, default=0, help="The same seed gives the same design. Default 0.")
-@click.option("--time-limit", type=float, metavar="SECONDS", help="Stop then, with the best design so far.")
-@click.option("--jobs", type=int, default=cores, help="Cores to use. Default: all.")
+@seed_option
+@time_limit_option("Stop then, with the best design so far.")
+@jobs_option
 @set_option
 @on_tables
 @export_options("synthesis")
-@click.option("--force", is_flag=True, help="Let an output write over an input.")
+@force_option
 def synthesize(
     files: tuple[str, ...], sets: tuple[str, ...], json_path: str | None, exports: Exports, **options: Any
 ) -> None:

@@ -9,8 +9,18 @@ import click
 
 import eros as api
 from eros.cli.group import eros
-from eros.cli.options import cores, export_options, json_option, set_option, settings_from
-from eros.cli.output import Exports, finish, progress_line, reporting, say
+from eros.cli.options import (
+    export_options,
+    force_option,
+    jobs_option,
+    json_option,
+    seed_option,
+    set_option,
+    settings_from,
+    time_limit_option,
+)
+from eros.cli.output import Exports, finish, reporting, say
+from eros.cli.progress import progress_line
 from eros.findings import printable
 
 
@@ -22,7 +32,7 @@ def on_tables(command: Callable[..., None]) -> Callable[..., None]:
     return click.argument("files", nargs=-1, required=True)(approach(units(json_option(command))))
 
 
-@eros.command("import")
+@eros.command("import", examples=("streams.xlsx --min-approach 10 -o plant.yaml",))
 @on_tables
 @click.option("-o", "--output", metavar="FLOWSHEET", help="Write the flowsheet here. Default: standard output.")
 @click.option("--force", is_flag=True, help="Write over the file if it exists.")
@@ -42,15 +52,16 @@ def import_(files: tuple[str, ...], json_path: str | None, output: str | None, f
         finish(imported.to_dict(), json_path, text)
 
 
-@eros.command()
+@eros.command(examples=("streams.xlsx --min-approach 10", "plant.yaml --result design.json"))
 @on_tables
 @export_options("targets")
 @set_option
 @click.option("--result", metavar="RESULT", help="Compare this JSON result with the targets, and do not optimise.")
 @click.option("--streams-only", is_flag=True, help="Leave the flowsheet's network out.")
-@click.option("--time-limit", type=float, metavar="SECONDS", help="Stop optimising the network then.")
-@click.option("--jobs", type=int, default=cores, help="Processes for optimising the network. Default: all cores.")
-@click.option("--force", is_flag=True, help="Let an output write over an input.")
+@time_limit_option("Stop optimising the network then.")
+@seed_option
+@jobs_option
+@force_option
 def targets(
     files: tuple[str, ...], sets: tuple[str, ...], json_path: str | None, force: bool, exports: Exports, **options: Any
 ) -> None:
