@@ -31,7 +31,8 @@ def test_the_help_lists_every_command_once_and_in_full():
 def test_a_command_shows_every_option_and_examples_that_parse(name):
     options, _, examples = run("help", name)[1].partition("\nExample")
     assert all(flag in options for each in group.commands[name].params for flag in each.opts if flag[0] == "-")
-    assert (lines := examples.splitlines()[1:])
+    lines = examples.splitlines()[1:]
+    assert lines
     for line in lines:
         assert shlex.split(line)[:2] == ["eros", name]
         assert parsed(*shlex.split(line)[1:])
