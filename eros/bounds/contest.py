@@ -22,7 +22,7 @@ _DUALITY_GAP = 0.05  # what the dual's `local` allows for; Shah's 2 % is less th
 
 
 def cost_of(design: Verified | Equipped | None) -> float:
-    return design.capital + design.operating if design else inf
+    return design.cost if design else inf
 
 
 def gap_between(cost: float, bound: float) -> float:
@@ -91,10 +91,9 @@ class Contest:
 
     def try_near(self, point: Point) -> None:
         """Look for a design near a relaxed point, descend from it, and keep it if it is the cheapest so far."""
-        model = self.posed.whole.model
         if first := self.repaired(point):
             self.offer(first)
-            starts = [first[part.span] for part in model.parts] or [first]
+            starts = self.posed.whole.model.by_case(first)
             with suppress(*NUMERICAL_FAILURES):
                 if not isinstance(found := optimise_cases(self.posed, starts, self._run), NoDesign):
                     self.offer(found)

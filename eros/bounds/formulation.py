@@ -8,7 +8,7 @@ from typing import NamedTuple
 from eros.bounds.box import Box
 from eros.bounds.limits import add_limits, loosened, sure_range
 from eros.bounds.nodes import Relaxer
-from eros.bounds.purchases import is_priced, purchase
+from eros.bounds.purchases import purchase
 from eros.bounds.recovery import most_recovery
 from eros.bounds.sketch import Affine, Row, added, constant
 from eros.bounds.streams import States, add_stream
@@ -51,7 +51,7 @@ class Formulation:
     def around(self, point: Point, reach: float) -> Box:
         """The box in which the duties, flows and inlets are within this scaled distance of a design's."""
         box, model = self.box.copy(), self.model
-        inlets = {s.enthalpy for links in model.segments.values() for link, s in links.items() if link.source == "in"}
+        inlets = {feed.enthalpy for feed in model.feeds.values()}
         for variable, value in self.values.items():
             if value.terms and (model.variables[variable].kind in ("duty", "flow") or variable in inlets):
                 column, middle = value.terms[0][0], point[variable] - value.constant
@@ -86,8 +86,8 @@ def formulate(
     sketch, bought = states.sketch, list[_Bought]()
     sketch.is_empty = any(low > high for low, high in ranges)
     if not sketch.is_empty:
-        for segments in model.segments.values():
-            add_stream(states, segments, most_bands)
+        for stream in model.segments:
+            add_stream(states, stream, most_bands)
         tied = add_limits(states, kept)
         bought = [_add_exchanger(states, units, limits_on, tied, has_cost) for units in _by_exchanger(model)]
         sketch.touched = set()  # what follows belongs to no exchanger
@@ -126,7 +126,7 @@ def _add_exchanger(
     """`units` has the exchanger in each operating case."""
     model, sketch, data = states.model, states.sketch, units[0].data
     sketch.touched = columns = set[int]()
-    is_paid = has_cost and is_priced(data.law)
+    is_paid = has_cost and data.law.is_priced
     is_stepped = is_paid and len(units) > 1 and model.network.source.sheet.sizing == "stepped"
     sized = [add_zones(states, unit, _demands(states, unit, limits_on, tied, is_paid, is_stepped)) for unit in units]
     cost, is_true, is_whole = constant(0.0), all(is_true for _, is_true in sized), True

@@ -68,10 +68,9 @@ def _free_inlets(model: Model, case: Mapping[str, Any], units: object) -> Iterat
     rows = {row["stream"]: row for row in case.get("segments", ()) if row["from"] == "in"}
     ours = model.network.units
     shift = ours.absolute_zero - UNIT_SYSTEMS.get(str(units), ours).absolute_zero
-    for name, segments in model.segments.items():
-        inlet = next(segment.enthalpy for link, segment in segments.items() if link.source == "in")
-        if inlet not in model.inputs:
-            yield name, inlet, _enthalpy(model.network.streams[name].curve, rows.get(name, {}), shift)
+    for name, feed in model.feeds.items():
+        if feed.enthalpy not in model.inputs:
+            yield name, feed.enthalpy, _enthalpy(model.network.streams[name].curve, rows.get(name, {}), shift)
 
 
 def _enthalpy(curve: Curve, segment: Mapping[str, Any], shift: float) -> float | None:

@@ -7,7 +7,6 @@ from math import inf
 from eros.bounds.prices import Price, PricedRatio
 from eros.bounds.sketch import Affine, Sketch, added, constant
 from eros.bounds.zones import Zone
-from eros.equations.exchangers import EXISTING_MARGIN
 from eros.flowsheet.network import Exchanger
 from eros.physics.cost import CostLaw
 from eros.solve.purchases import SAME_AREA
@@ -15,15 +14,11 @@ from eros.solve.purchases import SAME_AREA
 MOST_STEPS = 6  # operating cases whose areas are sorted into steps; the terms grow with the square of it
 
 
-def is_priced(law: CostLaw) -> bool:
-    return bool(law.charge or law.of_area(1.0))
-
-
 def _price(sketch: Sketch, law: CostLaw, area: Affine, owned: float = 0.0, free: float = 0.0) -> Affine:
     if law.exponent > 1 and law.charge:
         parts = replace(law, fixed=0.0), replace(law, coefficient=0.0, exponent=1.0)
         return added(_price(sketch, part, area, owned, free) for part in parts)
-    if not is_priced(law):
+    if not law.is_priced:
         return constant(0.0)
     term = partial(Price, law=law, owned=owned, free=free)
     if not area.terms:
@@ -52,7 +47,7 @@ def purchase(
 ) -> tuple[Affine, bool]:
     """A cost that the true one is no less than, and whether it is the true one. Both lists have an entry per case."""
     law, owned = data.law, data.existing_area
-    free, by_zone = owned * (1 + EXISTING_MARGIN), law.per_zone and not owned and len(areas) == 1
+    free, by_zone = data.free_area, law.per_zone and not owned and len(areas) == 1
     size = areas[0]
     if len(areas) > 1:
         size = sketch.new((0.0, inf), max(map(sketch.size_of, areas)))

@@ -8,7 +8,6 @@ from math import inf
 from eros.bounds.bands import Band, bands_of
 from eros.bounds.sketch import Affine, Sketch, added, constant
 from eros.equations.model import Model, Segment
-from eros.flowsheet.network import Link
 from eros.solve.program import Interval
 
 
@@ -45,10 +44,10 @@ class States:
         return line, max(band.above for band in bands), max(band.below for band in bands)
 
 
-def add_stream(states: States, segments: dict[Link, Segment], most_bands: int) -> None:
+def add_stream(states: States, stream: str, most_bands: int) -> None:
     model, sketch = states.model, states.sketch
+    segments, inlet = model.segments[stream], model.feeds[stream].enthalpy
     enthalpies = list(dict.fromkeys(segment.enthalpy for segment in segments.values()))
-    inlet = next(segment.enthalpy for link, segment in segments.items() if link.source == "in")
     curve, ranges = model.variables[inlet].curve, [states.ranges[enthalpy] for enthalpy in enthalpies]
     assert curve is not None
     bands = bands_of(curve, min(low for low, _ in ranges), max(high for _, high in ranges), most_bands)

@@ -10,7 +10,7 @@ from eros.equations.relations import Balance, Form, form
 from eros.equations.scales import estimate_scales
 from eros.equations.streams import StreamGraph
 from eros.findings import Finding, InvalidInput, error, invalid
-from eros.flowsheet.network import SIDES, Network, Side, Spec, Stream
+from eros.flowsheet.network import SIDES, Network, Side, Spec
 
 
 def build_model(network: Network) -> tuple[Model, list[Finding]]:
@@ -21,7 +21,7 @@ def build_model(network: Network) -> tuple[Model, list[Finding]]:
     duties: dict[str, int] = {}
     heat: dict[str, dict[str, tuple[str, int, float]]] = {name: {} for name in network.streams}
     for name, data in network.exchangers.items():
-        streams = tuple(side.owner.name for side in (data.hot, data.cold) if isinstance(side.owner, Stream))
+        streams = data.streams
         scale, rank = min(map(scales.heat, streams)), 6 if len(streams) == 2 else 3
         duties[name] = draft.add(Variable(f"{name}.duty", "duty", scale, units.duty, streams, rank))
         for key, side, gain in zip(SIDES, (data.hot, data.cold), (-1.0, 1.0)):
@@ -96,8 +96,7 @@ def _add_sums(draft: Draft, duties: dict[str, int]) -> None:
     network = draft.network
 
     def drawn(utility: str) -> Form:
-        sides = ((name, data.hot.owner.name, data.cold.owner.name) for name, data in network.exchangers.items())
-        return tuple((duties[name], 1.0) for name, *owners in sides if utility in owners)
+        return tuple((duties[name], 1.0) for name, data in network.exchangers.items() if utility in data.pair)
 
     def terms_of(path: str) -> Form:
         if path not in draft.paths:

@@ -13,7 +13,7 @@ from dataclasses import replace
 from functools import partial
 
 from eros.equations.draft import Draft
-from eros.equations.exchangers import EXISTING_MARGIN, SMALL_AREA
+from eros.equations.exchangers import SMALL_AREA
 from eros.equations.model import Equipment, Limit, Model, Piece, Switch, Unit, Variable
 from eros.equations.relations import Balance, Function, Point, form
 
@@ -32,7 +32,7 @@ def equip(joint: Model, point: Point, steps_by: random.Random | None = None) -> 
         if units := tuple(unit for unit in copies if unit.duty not in joint.inputs or joint.start[unit.duty]):
             first = len(draft.variables)
             law, pieces = units[0].data.law, tuple[Piece, ...]()
-            if law.charge or law.of_area(1.0):  # area that costs nothing needs no limit, which is steep at a small gap
+            if law.is_priced:  # area that costs nothing needs no limit, which is steep at a small gap
                 pieces = _steps(draft, joint, units, steps_by) if steps_by else _largest(draft, joint, units)
             equipment.append(Equipment(units, pieces, tuple(range(first, len(draft.variables)))))
     extended = draft.start
@@ -91,7 +91,7 @@ def _largest(draft: Draft, joint: Model, units: tuple[Unit, ...]) -> tuple[Piece
     data, needs = units[0].data, [draft.start[unit.area] for unit in units]
     existing = data.existing_area
     # A fixed area that is within the margin of the existing one has no way to get any closer.
-    outgrown = [unit for unit in units if draft.start[unit.area] > existing * (1 + EXISTING_MARGIN)]
+    outgrown = [unit for unit in units if draft.start[unit.area] > data.free_area]
     extra = _area(draft, units, "new area", max(needs) - existing if outgrown else 0.0)
     for unit in units:
         if not unit.is_rated or unit in outgrown:
@@ -112,7 +112,7 @@ def _steps(draft: Draft, joint: Model, units: tuple[Unit, ...], draw: random.Ran
     floor = data.existing_area + tie * draw.random() if data.existing_area else -tie
     pieces, below = [], owned
     for unit in sorted(units, key=lambda unit: levels[unit.area]):
-        if unit.is_rated and 0 < draft.start[unit.area] <= data.existing_area * (1 + EXISTING_MARGIN):
+        if unit.is_rated and 0 < draft.start[unit.area] <= data.free_area:
             continue
         step = _difference(draft, units, "step", unit.area, owned if levels[unit.area] < floor else below)
         if levels[unit.area] < floor:

@@ -14,11 +14,8 @@ from eros.physics.exchanger import straight_area
 from eros.physics.rating import Rating
 from eros.physics.shells import ShellAndTube
 
-SMALLEST_GAP = (
-    1e-4  # degrees; a design keeps this much where the user allows no approach at all, or its area is infinite
-)
+SMALLEST_GAP = 1e-4  # degrees that a design keeps where the user allows no approach, or its area would be infinite
 SMALLEST_FLOW = 1e-6  # of the feed, through an exchanger in service
-EXISTING_MARGIN = 1e-6  # of an existing area: needing less than this much more buys nothing
 SMALL_AREA = 1e-6  # of a typical area; below it the search rounds the cost law off
 
 
@@ -161,5 +158,5 @@ def _add_switches(draft: Draft, unit: Unit, may_idle: bool) -> None:
         draft.switches[unit.area] = Switch(existing, charge, is_size=True)
     if may_idle:
         draft.switches[unit.duty] = Switch(0.0, 0.0, (unit.area,)) if has_threshold else Switch(0.0, charge)
-    elif not has_threshold and (not existing or draft.start[unit.area] > existing * (1 + EXISTING_MARGIN)):
+    elif not has_threshold and (not existing or draft.start[unit.area] > unit.data.free_area):
         draft.constant_cost += charge

@@ -219,6 +219,11 @@ class Model:
         return self.bought or tuple(Equipment((unit,), (Piece(unit.area, unit.cost),)) for unit in self.units.values())
 
     @cached_property
+    def feeds(self) -> dict[str, Segment]:
+        """The first segment of each stream."""
+        return {name: s for name, links in self.segments.items() for link, s in links.items() if link.source == "in"}
+
+    @cached_property
     def spares(self) -> frozenset[int]:
         """The areas to buy that are decisions: they follow from no equation."""
         pieces = {piece.area for equipment in self.bought for piece in equipment.pieces}
@@ -261,6 +266,9 @@ class Model:
         for limit in self.limits:
             limits[limit.guard].append(limit)
         return dict(limits)
+
+    def by_case(self, point: Point) -> list[Point]:
+        return [point[part.span] for part in self.parts] or [point]
 
     def with_implied(self, off: Collection[int]) -> Off:
         found = list(off)

@@ -22,7 +22,7 @@ def reaches(network: Network, streams: list[Stream] | None = None) -> dict[str, 
 def _extremes(network: Network, named: list[Stream], sign: int) -> dict[str, float]:
     """No stream is heated (sign 1) past what heats it, nor past its outlet if it only runs through heaters."""
     further, nearer, key = (max, min, "high") if sign > 0 else (min, max, "low")
-    pairs = [(data.hot.owner.name, data.cold.owner.name)[::sign] for data in network.exchangers.values()]
+    pairs = [data.pair[::sign] for data in network.exchangers.values()]
     degrees = {name: further(one.t_in.low, one.t_out.low) for name, one in network.utilities.items()}
     for name, stream in network.streams.items():
         inlet = getattr(stream.inlet, key)

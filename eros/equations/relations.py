@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 Point = list[float]
 Form = tuple[tuple[int, float], ...]  # a weighted sum of variables
@@ -43,6 +44,7 @@ class Balance:
     linear: Form
     products: tuple[Product, ...] = ()
     defines: int | None = None
+    guard: ClassVar[None] = None  # no switch turns a balance off
     variables: tuple[int, ...] = field(init=False)
 
     def __post_init__(self) -> None:

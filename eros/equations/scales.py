@@ -38,7 +38,7 @@ def estimate_scales(network: Network) -> Scales:
     roles: dict[str, set[int]] = {name: set() for name in network.streams}
     duties: dict[str, float] = dict.fromkeys(network.streams, 0.0)
     for exchanger in network.exchangers.values():
-        names = exchanger.hot.owner.name, exchanger.cold.owner.name
+        names = exchanger.pair
         duty = exchanger.specs.get("duty")
         for one, other, sign in ((*names, -1), (*names[::-1], 1)):
             if one in partners:
@@ -114,8 +114,8 @@ def _installed_heat(network: Network, stream: str, span: float) -> float:
     """What the stated areas on a stream would pass at a typical temperature difference."""
     heat = 0.0
     for exchanger in network.exchangers.values():
-        hot, cold, spec = exchanger.hot.owner, exchanger.cold.owner, exchanger.specs.get("area")
-        if stream in (hot.name, cold.name):
+        if stream in exchanger.pair:
+            spec = exchanger.specs.get("area")
             heat += max(exchanger.existing_area, spec.low if spec else 0.0) * span / 5 / _resistance(exchanger)
     return heat
 

@@ -11,6 +11,7 @@ from eros.physics.curve import Curve
 
 SIDES = ("hot", "cold")
 # After a stream: the names of the limits that keep it within the data of its substance.
+EXISTING_MARGIN = 1e-6  # of an existing area: needing less than this much more buys nothing
 RANGE_ENDS = (".range.min", ".range.max")
 
 
@@ -104,6 +105,21 @@ class Exchanger:
     arrangement: str = "counter"
     shells: int | None = 1
     min_ft: float | None = None
+
+    @property
+    def pair(self) -> tuple[str, str]:
+        """The names of its hot and its cold stream or utility."""
+        return self.hot.owner.name, self.cold.owner.name
+
+    @property
+    def streams(self) -> tuple[str, ...]:
+        """The same without a utility."""
+        return tuple(side.owner.name for side in (self.hot, self.cold) if isinstance(side.owner, Stream))
+
+    @property
+    def free_area(self) -> float:
+        """The most that it can need and buy nothing."""
+        return self.existing_area * (1 + EXISTING_MARGIN)
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,10 @@ class CostLaw:
         """What any purchase costs, whatever its size."""
         return self.factor * self.fixed
 
+    @property
+    def is_priced(self) -> bool:
+        return bool(self.charge or self.of_area(1.0))
+
     def of_area(self, area: float) -> float:
         """The part of the cost that grows with the area."""
         grown: float = (area + self.offset) ** self.exponent - self.offset**self.exponent

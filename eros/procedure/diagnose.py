@@ -44,7 +44,7 @@ def diagnose(model: Model) -> Diagnosis:
     limits = tuple(limit for limit in model.limits if limit.sign or limit.variable not in released)
     model = replace(model, limits=limits, repeats=tuple(group[0] for group in groups))
     procedure = _with_specs_held(model)
-    looped = {*procedure.tears, *(step.variable for step in procedure.downstream(()).steps)}
+    looped = procedure.moved_by()
     explicit, elsewhere = generic_point(model), generic_point(model, 1)
     for each in (explicit, elsewhere):
         procedure.needed_for(released).run(each)

@@ -37,7 +37,7 @@ class Procedure:
     off: Off = frozenset()
 
     def is_off(self, equation: Equation) -> bool:
-        return isinstance(equation, Function) and equation.guard in self.off
+        return equation.guard in self.off
 
     @cached_property
     def _solvers(self) -> list[tuple[int, Callable[[Point], float]]]:
@@ -56,6 +56,10 @@ class Procedure:
                 changed.add(step.variable)
                 steps.append(step)
         return replace(self, steps=tuple(steps))
+
+    def moved_by(self, moving: Collection[int] = ()) -> set[int]:
+        """These decisions and the tears, with all that changes when they do."""
+        return {*moving, *self.tears, *(step.variable for step in self.downstream(moving).steps)}
 
     def needed_for(self, wanted: Iterable[int]) -> "Procedure":
         """Only the steps that lead to these variables, or to the residuals."""

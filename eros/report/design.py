@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from eros.equations.arrangements import SOUND_FT, shells_in_words
-from eros.equations.exchangers import EXISTING_MARGIN
 from eros.equations.model import Limit, Model, Unit
 from eros.equations.relations import Point
 from eros.findings import Finding, warning
-from eros.flowsheet.network import SIDES
+from eros.flowsheet.network import EXISTING_MARGIN, SIDES
 from eros.flowsheet.units import quantity
 from eros.physics.shells import ShellAndTube
 from eros.report.results import Cost, ExchangerResult, Result, SegmentResult, Status, StreamResult, UtilityResult

@@ -47,7 +47,7 @@ def search_cases(posed: Posed, starts: Sequence[Point | None], run: Run) -> Poin
     last = search.coordinated()
     if len(joint.parts) <= _JOINT_UP_TO or sheet.shared or sheet.sizing == "stepped":
         point = last if sheet.shared and not run.effort.should_stop() else search.best
-        found = optimise_cases(posed, [point[part.span] for part in joint.parts], replace(run, share=_JOINT_SHARE))
+        found = optimise_cases(posed, joint.by_case(point), replace(run, share=_JOINT_SHARE))
         if not isinstance(found, NoDesign):
             search.offer(found)
     return search.best
@@ -75,7 +75,7 @@ class _Search:
     def offer(self, point: Point) -> float:
         """Its cost, even if its shared values differ."""
         design = verify_cases(self.joint, point)
-        if (cost := design.capital + design.operating) < self.cost and design.is_valid:
+        if (cost := design.cost) < self.cost and design.is_valid:
             self.best, self.cost = point, cost
             self.run.effort.found(cost)
         return cost
@@ -84,7 +84,7 @@ class _Search:
         """The point of the last round."""
         parts, models = self.joint.parts, [_operated(part) for part in self.joint.parts]
         ties = [_ties(part.model, len(parts)) for part in parts]
-        points = [self.best[part.span] for part in parts]
+        points = self.joint.by_case(self.best)
         designs = [Design(point, model.switched_off(point)) for model, point in zip(models, points)]
         with coordinating(list(map(augmented, models, ties)), designs, self.run) as self.coordinator:
             self._resume(self._thinned(self._passes()))

@@ -19,7 +19,7 @@ from eros.procedure.diagnose import diagnose
 from eros.sala.coordination import coordinating
 from eros.sala.couplings import Coupling, Member, State, Total
 from eros.sala.subproblems import Tie, augmented
-from eros.sala.tearing import share_name, streams_of, stub_name, sums_of, torn
+from eros.sala.tearing import share_name, stub_name, sums_of, torn
 from eros.search.optimise import Run
 from eros.solve.effort import Design, Effort, total_cost
 from eros.solve.feasible import Finder
@@ -39,7 +39,7 @@ def search_plants(finder: Finder, first: Design, parts: Sequence[Streams], run: 
     if design is None:
         return run.improved(finder, first)
     run.stats["coordinated_cost"] = total_cost(finder.problem, design)
-    seams = [stream for name in links for stream in streams_of(model.network.exchangers[name])]
+    seams = [stream for name in links for stream in model.network.exchangers[name].streams]
     design = run.improved(finder, design, _SEAM_SHARE, focus=seams)
     return min(design, first, key=partial(total_cost, finder.problem))
 
@@ -65,7 +65,7 @@ def _coordinated(model: Model, first: Point, parts: Sequence[Streams], links: Li
 
 def _links(model: Model, parts: Sequence[Streams]) -> Links:
     part_of = {stream: number for number, own in enumerate(parts) for stream in own}
-    ends = {name: [part_of[stream] for stream in streams_of(data)] for name, data in model.network.exchangers.items()}
+    ends = {name: [part_of[stream] for stream in data.streams] for name, data in model.network.exchangers.items()}
     return {name: (own[0], own[-1]) for name, own in ends.items() if own[0] != own[-1]}
 
 
@@ -106,8 +106,7 @@ def _part_of(model: Model, point: Point, part: Model) -> Design:
     off = part.switched_off(own)
     for equation in part.equations:
         if equation.defines is not None:
-            is_off = getattr(equation, "guard", None) in off
-            own[equation.defines] = 0.0 if is_off else equation.solver(equation.defines)(own)
+            own[equation.defines] = 0.0 if equation.guard in off else equation.solver(equation.defines)(own)
     return Design(own, off)
 
 

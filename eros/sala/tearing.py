@@ -23,10 +23,6 @@ def share_name(number: int) -> str:
     return f"share.{number}"
 
 
-def streams_of(data: Exchanger) -> list[str]:
-    return [side.owner.name for side in (data.hot, data.cold) if isinstance(side.owner, Stream)]
-
-
 def sums_of(network: Network) -> list[Constraint]:
     """The user's constraints and the caps on utilities, with a utility's duty written as those of its users."""
     users = defaultdict(list)
@@ -51,7 +47,7 @@ def torn(model: Model, parts: Sequence[Streams]) -> Iterator[Network]:
     home = part_of | {link.target: part_of[name] for name, own in network.streams.items() for link in own.links}
     exchangers: list[list[Exchanger]] = [[] for _ in parts]
     for data in network.exchangers.values():
-        for number in {part_of[stream] for stream in streams_of(data)}:
+        for number in {part_of[stream] for stream in data.streams}:
             exchangers[number].append(data)
     constraints: list[list[Constraint]] = [[] for _ in parts]
     for index, whole in enumerate(sums_of(network)):
@@ -87,7 +83,7 @@ def _stream_or_stop(network: Network, path: str) -> str:
     name, _, key = path.partition(".")
     if (data := network.exchangers.get(name)) is None:
         return name
-    return streams_of(data)[-1 if key.startswith("cold") else 0]
+    return data.streams[-1 if key.startswith("cold") else 0]
 
 
 def _stub(model: Model, data: Exchanger, key: str) -> Stream:

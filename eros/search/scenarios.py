@@ -81,5 +81,4 @@ def _searched(model: Model, point: Point, run: Run, share: float, is_local: bool
 
 
 def _cost(model: Model, point: Point) -> float:
-    design = verify_cases(model, point)
-    return design.capital + design.operating
+    return verify_cases(model, point).cost

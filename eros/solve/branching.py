@@ -105,13 +105,7 @@ class Brancher:
     def conflict(self) -> Proof:
         """After `refutes` has held for all the limits: leave out every one that the proof can do without."""
         model, nodes, deadline = self.model, 2 * self.nodes + 2, self.effort.seconds + _SECONDS
-        feeds = {
-            v
-            for segments in model.segments.values()
-            for link, s in segments.items()
-            if link.source == "in"
-            for v in (s.flow, s.enthalpy)
-        }
+        feeds = {v for feed in model.feeds.values() for v in (feed.flow, feed.enthalpy)}
         feeds |= {
             port
             for unit in model.units.values()

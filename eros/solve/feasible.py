@@ -159,7 +159,7 @@ class Finder:
         """The design at the point, if every equation and limit holds there."""
         off, scales = self.model.switched_off(point), self.model.scales
         try:
-            live = (e for e in self.model.equations if getattr(e, "guard", None) not in off)
+            live = (e for e in self.model.equations if e.guard not in off)
             if not all(abs(equation.residual(point)) <= 10 * ZERO * equation.scale for equation in live):
                 return None
         except NUMERICAL_FAILURES:

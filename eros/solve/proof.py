@@ -27,10 +27,9 @@ class Proof:
 def determined(model: Model) -> tuple[Point, set[int]]:
     """A point, and the variables in it that follow from the inputs by explicit steps, so have no other value."""
     procedure = sequence(whole(model))
-    moving = {*procedure.decisions, *(step.variable for step in procedure.downstream(procedure.decisions).steps)}
     point = list(model.start)
     procedure.run(point)
-    return point, set(range(len(point))) - moving
+    return point, set(range(len(point))) - procedure.moved_by(procedure.decisions)
 
 
 def prove_directly(model: Model) -> Proof | None:

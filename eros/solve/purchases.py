@@ -7,7 +7,6 @@ from math import isfinite
 from typing import NamedTuple
 
 from eros.equations.draft import AGREEMENT
-from eros.equations.exchangers import EXISTING_MARGIN
 from eros.equations.model import Limit, Model
 from eros.equations.relations import Point
 from eros.flowsheet.network import Exchanger
@@ -34,6 +33,10 @@ class Equipped:
     capital: float
     operating: float
     broken: list[Limit]
+
+    @property
+    def cost(self) -> float:
+        return self.capital + self.operating
 
     @property
     def is_consistent(self) -> bool:
@@ -64,7 +67,7 @@ def verify_cases(model: Model, solved: Point) -> Equipped:
 
 
 def _purchase(data: Exchanger, areas: Sequence[float], is_stepped: bool) -> Purchase:
-    beyond = sorted(area for area in areas if area > data.existing_area * (1 + EXISTING_MARGIN))
+    beyond = sorted(area for area in areas if area > data.free_area)
     sizes = [data.existing_area, *(beyond if is_stepped else beyond[-1:])]
     pieces = [
         high - low for number, (low, high) in enumerate(pairwise(sizes)) if not number or high > low * (1 + SAME_AREA)

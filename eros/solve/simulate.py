@@ -19,7 +19,7 @@ _STARTS = 6
 def solve_equations(diagnosis: Diagnosis, effort: Effort) -> Point | Proof | NotFound:
     """The solution, even if it breaks a limit. Where a loop has several, one that keeps the limits is preferred."""
     model, procedure = diagnosis.model, diagnosis.procedure
-    looped = {*procedure.tears, *(step.variable for step in procedure.downstream(()).steps)}
+    looped = procedure.moved_by()
     rated = [unit for unit in model.units.values() if unit.is_rated and not unit.is_shut]
     sought = [flow for unit in rated for flow in (unit.hot.flow, unit.cold.flow) if flow is not None and flow in looped]
 

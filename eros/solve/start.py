@@ -72,9 +72,8 @@ def _point(model: Model, stored: Mapping[str, Any], place: Place) -> tuple[Point
 def _with_inlets(model: Model, point: Point) -> Point:
     """Each free inlet, moved as little as the limits on its stream's states ask. All those states move with it."""
     states, point = None, list(point)
-    for segments in model.segments.values():
-        inlet = next(segment.enthalpy for link, segment in segments.items() if link.source == "in")
-        if inlet in model.specs:
+    for stream, segments in model.segments.items():
+        if (inlet := model.feeds[stream].enthalpy) in model.specs:
             continue
         states = states or verify(model, point).point
         own = {segment.enthalpy for segment in segments.values()}

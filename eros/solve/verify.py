@@ -6,7 +6,6 @@ from math import inf, isfinite
 import numpy as np
 
 from eros.equations.draft import AGREEMENT
-from eros.equations.exchangers import EXISTING_MARGIN
 from eros.equations.model import ZERO, Limit, Model, Unit
 from eros.equations.problem import FEASIBLE
 from eros.equations.relations import Point
@@ -45,8 +44,12 @@ class Verified:
     broken: list[Limit]
 
     @property
+    def cost(self) -> float:
+        return self.capital + self.operating
+
+    @property
     def is_valid(self) -> bool:
-        return self.is_consistent and not self.broken and isfinite(self.capital + self.operating)
+        return self.is_consistent and not self.broken and isfinite(self.cost)
 
 
 def verify(model: Model, solved: Point) -> Verified:
@@ -177,8 +180,8 @@ def _size(unit: Unit, point: Point) -> Sizing:
     if area == inf:
         return Sizing(zones, area, approach, inf, shells, ft)
     pieces = [zone.area for zone in zones] if law.per_zone and not existing and zones else [area - existing]
-    is_bought = area > existing * (1 + EXISTING_MARGIN)
-    return Sizing(zones, area, approach, law.charge + sum(map(law.of_area, pieces)) if is_bought else 0.0, shells, ft)
+    cost = law.charge + sum(map(law.of_area, pieces)) if area > unit.data.free_area else 0.0
+    return Sizing(zones, area, approach, cost, shells, ft)
 
 
 def _filled(zones: list[Zone], area: float) -> list[Zone]:

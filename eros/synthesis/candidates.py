@@ -13,15 +13,14 @@ from typing import Any, NamedTuple
 from eros.findings import InvalidInput
 from eros.flowsheet.cases import Case, operating_cases
 from eros.flowsheet.network import Link
-from eros.flowsheet.plain import Sheet as Sheet
-from eros.flowsheet.plain import plain_sheet as plain_sheet
+from eros.flowsheet.plain import Sheet
 from eros.flowsheet.read import Source, from_data
-from eros.procedure.posed import Posed, pose
+from eros.procedure.posed import pose
 from eros.procedure.procedure import NUMERICAL_FAILURES
 from eros.report.outcome import result_of, warnings_of
 from eros.report.results import Result
 from eros.search.guesses import near_guesses
-from eros.search.optimise import NoDesign, Run, optimise
+from eros.search.optimise import NoDesign, Run
 from eros.search.scenarios import optimise_cases
 from eros.solve.effort import Effort
 from eros.solve.purchases import checked
@@ -161,24 +160,19 @@ def optimised(
     with suppress(*_TROUBLE):
         cases = operating_cases(source or from_data(sheet, file))
         posed = pose(cases)
+        model = posed.whole.model
         points = [start] if (start := near_guesses(posed)) else []
         if search and (start or search.is_persistent):
             draw = random.Random(search.seed)
             run = Run(search.method, search.method != "auto", 1, effort or Effort(), draw, share=search.share)
+            starts = model.by_case(start) if start else [None] * len(cases)
             with suppress(*NUMERICAL_FAILURES):
-                if not isinstance(found := _searched(posed, start, run), NoDesign):
+                if not isinstance(found := optimise_cases(posed, starts, run), NoDesign):
                     points.insert(0, found)
-        model = posed.whole.model
         if designs := [design for point in points if (design := checked(model, point)).is_valid]:
-            best = min(designs, key=lambda design: design.capital + design.operating)
+            best = min(designs, key=lambda design: design.cost)
             return Solved(Candidate(sheet, result_of(model, best, "solved", warnings_of(posed, best), {})), cases)
     return None
-
-
-def _searched(posed: Posed, start: list[float] | None, run: Run) -> list[float] | NoDesign:
-    if parts := posed.whole.model.parts:
-        return optimise_cases(posed, [start and start[part.span] for part in parts], run)
-    return optimise(posed.whole, start, run)
 
 
 def _is_no_dearer(found: Solved, than: Solved) -> bool:

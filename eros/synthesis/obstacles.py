@@ -53,7 +53,7 @@ def _prices(network: Network) -> Iterator[Finding]:
 
 def _forbidden(network: Network, rules: Rules) -> Iterator[Finding]:
     for name, data in network.exchangers.items():
-        pair, duty = (data.hot.owner.name, data.cold.owner.name), data.specs.get("duty")
+        pair, duty = data.pair, data.specs.get("duty")
         if pair in rules.forbid and not (duty and duty.high == 0):
             message = f"{name} joins {pair[0]} and {pair[1]}, a match that `synthesis.forbid` rules out."
             fix = f"Take the pair out of `forbid`, or keep {name} idle with --set {name}.duty=0."

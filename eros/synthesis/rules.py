@@ -111,7 +111,7 @@ def _impossible(
     network: Network, parties: dict[str, Party], forbid: dict[Pair, Place], require: dict[Pair, Place], most: int | None
 ) -> Iterator[Finding]:
     units = network.units
-    matched = {(data.hot.owner.name, data.cold.owner.name) for data in network.exchangers.values()}
+    matched = {data.pair for data in network.exchangers.values()}
     for pair, place in require.items():
         (hot, cold), match = (parties[name] for name in pair), f"[{pair[0]}, {pair[1]}]"
         approach = hot.contribution + cold.contribution

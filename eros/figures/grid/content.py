@@ -5,11 +5,10 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
-from eros.equations.exchangers import EXISTING_MARGIN
 from eros.equations.model import Limit
 from eros.figures.grid.text import BINDS, BROKEN, VAPOUR, Text, amount, degrees, shortened
 from eros.findings import printable
-from eros.flowsheet.network import SIDES, Exchanger, Link, Network, Stream
+from eros.flowsheet.network import EXISTING_MARGIN, SIDES, Exchanger, Link, Network, Stream
 
 _LONGEST_STREAM, _LONGEST_UNIT = 36, 24  # characters of a name
 _DRY = 1e-9  # of the stream's flow

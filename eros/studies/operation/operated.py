@@ -5,9 +5,8 @@ from dataclasses import replace
 from math import inf, nan
 
 from eros.equations.build import build_model
-from eros.equations.exchangers import EXISTING_MARGIN
 from eros.equations.model import Limit
-from eros.flowsheet.network import RANGE_ENDS, Exchanger, Network, Spec
+from eros.flowsheet.network import EXISTING_MARGIN, RANGE_ENDS, Exchanger, Network, Spec
 from eros.physics.cost import CostLaw
 from eros.procedure.diagnose import Diagnosis, diagnose
 from eros.search.restarts import descend

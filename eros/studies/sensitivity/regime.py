@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby, permutations
 from math import inf
 
-from eros.equations.exchangers import EXISTING_MARGIN, SMALLEST_GAP
+from eros.equations.exchangers import SMALLEST_GAP
 from eros.equations.model import Model, Part, Unit, Variable
 from eros.equations.problem import FEASIBLE
 from eros.equations.relations import Point
-from eros.flowsheet.network import Exchanger
+from eros.flowsheet.network import EXISTING_MARGIN, Exchanger
 from eros.physics.cost import CostLaw
 from eros.physics.shells import ShellAndTube
 from eros.solve.purchases import SAME_AREA

@@ -6,14 +6,13 @@ from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
-from eros.equations.exchangers import EXISTING_MARGIN
 from eros.flowsheet.network import Exchanger, Network
 from eros.flowsheet.plain import Sheet, plain_sheet
 from eros.flowsheet.read import from_data
 from eros.flowsheet.resolve import resolve
 from eros.report.results import Cost, Result
 from eros.solve.effort import Effort
-from eros.synthesis.candidates import Candidate, Search, Solved, optimised, without_units
+from eros.synthesis.candidates import Candidate, Search, optimised, without_units
 from eros.synthesis.guesses import with_guesses
 from eros.synthesis.results import Change, Retrofit
 
@@ -35,16 +34,13 @@ def baseline_of(network: Network, effort: Callable[[], Effort]) -> Baseline:
     exchangers = network.exchangers.values()
     tries = [("optimum", sheet)]
     if any(data.existing_area or _is_rated(data) for data in exchangers):
-        owned = {data.name: data.existing_area for data in exchangers if data.law.charge or data.law.of_area(1.0)}
+        owned = {data.name: data.existing_area for data in exchangers if data.law.is_priced}
         tries.insert(0, ("as_it_stands", _capped(sheet, network, owned)))
     for kind, each in tries:
         if solved := optimised(each, file, Search("auto", is_persistent=True), effort()):
-            return Baseline(kind, solved.design.result, _guessed(sheet, solved))
+            result = solved.design.result
+            return Baseline(kind, result, with_guesses(sheet, solved.cases, result, 12))
     return Baseline("none", None, sheet)
-
-
-def _guessed(sheet: Sheet, solved: Solved) -> Sheet:
-    return with_guesses(sheet, solved.cases, solved.design.result, 12)
 
 
 def _is_rated(data: Exchanger) -> bool:
@@ -71,8 +67,7 @@ def _price(data: Exchanger, result: Result) -> float:
     if data.law.factor:
         return (result.equipment or result.exchangers)[data.name].cost / data.law.factor
     law, area = replace(data.law, factor=1.0), _area(result, data.name)
-    is_bought = area > data.existing_area * (1 + EXISTING_MARGIN)
-    return law.charge + law.of_area(area - data.existing_area) if is_bought else 0.0
+    return law.charge + law.of_area(area - data.existing_area) if area > data.free_area else 0.0
 
 
 def _payback(investment: float, saving: float | None) -> float | None:
@@ -107,9 +102,9 @@ def retrofit_of(
             if lacking and lacking.design.result.cost and not own.stopped_by:
                 saving = _less(lacking.design.result.cost.operating, result.cost.operating, result.cost)
             is_needed = not lacking and not own.stopped_by
-        kind, pair = "enlarged" if name in kept else "new", (data.hot.owner.name, data.cold.owner.name)
+        kind = "enlarged" if name in kept else "new"
         added, payback = areas[name] - data.existing_area, _payback(prices[name], saving)
-        changes.append(Change(name, kind, *pair, added, prices[name], saving, payback, is_needed))
+        changes.append(Change(name, kind, *data.pair, added, prices[name], saving, payback, is_needed))
     if (before := baseline.result) is None or before.cost is None:
         return Retrofit(baseline.kind, None, sum(prices[name] for name in changed), None, None, None, changes)
     paid = sum(_price(data, before) for name, data in network.exchangers.items() if name in kept)
