@@ -20,13 +20,13 @@ from eros.flowsheet.network import Network
 from eros.flowsheet.read import Source
 from eros.flowsheet.resolve import resolve
 from eros.report.results import Result, Status
-from eros.solve.effort import Effort
+from eros.solve.effort import Effort, within
 from eros.synthesis.candidates import Candidate
 from eros.synthesis.obstacles import UNPROVED, check_data, proofs
 from eros.synthesis.outputs import MAX_TOP, output_paths
 from eros.synthesis.results import DesignRow, DesignTargets, Retrofit, Synthesis
 from eros.synthesis.retrofit import beam, savings
-from eros.synthesis.retrofit.trials import Brief, within
+from eros.synthesis.retrofit.trials import Brief
 from eros.synthesis.rules import Rules, rules_of
 from eros.synthesis.stating import check_given, without_network
 from eros.synthesis.writing import HEADER, Document, document
@@ -123,16 +123,10 @@ def _retrofits(
     network: Network, brief: Brief, top: int, seed: int, jobs: int, effort: Effort
 ) -> tuple[list[Candidate], savings.Baseline]:
     """A baseline that was cut short would overstate the saving, so only Ctrl-C and the limit's grace end it."""
-    baseline = savings.baseline_of(
-        network, lambda: within(brief.deadline + _GRACE / 2, lambda: _is_interrupted(effort))
-    )
+    baseline = savings.baseline_of(network, lambda: within(brief.deadline + _GRACE / 2, effort.is_interrupted))
     effort.time_limit *= _SEARCH_SHARE
     brief = replace(brief, deadline=effort.began + effort.time_limit)
     return beam.search(network, brief, baseline, top=top, seed=seed, jobs=jobs, effort=effort), baseline
-
-
-def _is_interrupted(effort: Effort) -> bool:
-    return effort.should_stop() and effort.interrupted
 
 
 def _documents(designs: list[Candidate], kept: frozenset[str], paths: list[str | None], file: str) -> list[Document]:

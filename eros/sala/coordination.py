@@ -13,7 +13,7 @@ from eros.processes import WorkersLost
 from eros.sala.couplings import Coupling
 from eros.sala.subproblems import Depth, Solver, Subproblem, Task
 from eros.search.optimise import Run
-from eros.solve.effort import Design, Effort
+from eros.solve.effort import Design, within
 from eros.studies.batch import Batch, rounds_of
 
 _AGREED = 1e-4  # of a coupling's scale
@@ -91,11 +91,7 @@ class Coordinator:
     def aside(self) -> Iterator[Run]:
         """For a search in this process whose cost is not the design's, and which must leave time for the rounds."""
         whole = self.run.effort
-
-        def watch(_: float | None) -> None:
-            effort.interrupted = whole.should_stop()
-
-        effort = Effort(_FOR_ASIDE * (whole.time_limit - whole.seconds), progress=watch)
+        effort = within(time.monotonic() + _FOR_ASIDE * (whole.time_limit - whole.seconds), whole.should_stop)
         yield replace(self.run, effort=effort, stats={}, jobs=1)
         whole.trials, whole.evaluations = whole.trials + effort.trials, whole.evaluations + effort.evaluations
         whole.hurried_by = whole.hurried_by or ("its time limit" if effort.seconds > effort.time_limit else "")

@@ -42,7 +42,7 @@ class Workers:
 
         def there() -> Finds:
             while not wait([future], timeout=0.1).done:
-                if self.effort.should_stop() and self.effort.interrupted:
+                if self.effort.is_interrupted():
                     return Finds(None, 0, 0, 0)
             return here() if isinstance(future.exception(), BrokenExecutor) else future.result()
 

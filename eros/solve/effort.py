@@ -70,6 +70,10 @@ class Effort:
             self.stopped_by = "its time limit"
         return bool(self.stopped_by)
 
+    def is_interrupted(self) -> bool:
+        """For work that only Ctrl-C may cut short. Progress is still shown."""
+        return self.should_stop() and self.interrupted
+
     def found(self, cost: float) -> None:
         if self.counts_finds and (self.best_cost is None or cost < self.best_cost):
             self.best_cost = cost
@@ -82,3 +86,13 @@ class Effort:
         steps.append((next((count for count, found in self.savings if found <= same), self.evaluations), cost))
         by_size = sorted(range(1, len(steps) - 1), key=lambda at: steps[at][1] - steps[at - 1][1])
         return [list(steps[at]) for at in sorted({0, *by_size[: _HISTORY - 2], len(steps) - 1})]
+
+
+def within(deadline: float, should_stop: Callable[[], bool] = bool) -> Effort:
+    """For one search inside a longer run, whose costs are not that run's. `deadline` is on the monotonic clock."""
+
+    def ask(_: float | None) -> None:
+        effort.interrupted = should_stop()
+
+    effort = Effort(deadline - time.monotonic(), progress=ask)
+    return effort

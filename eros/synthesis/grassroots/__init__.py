@@ -36,7 +36,7 @@ def search(
     def step() -> None:
         """A time limit does not end it, since a design that is late is worth more than none."""
         times.append(effort.seconds)
-        if effort.should_stop() and effort.interrupted:
+        if effort.is_interrupted():
             raise _Abandoned
 
     try:

@@ -13,7 +13,7 @@ import numpy as np
 
 from eros.flowsheet.plain import plain_sheet
 from eros.flowsheet.read import Source
-from eros.solve.effort import Effort
+from eros.solve.effort import Effort, within
 from eros.synthesis.candidates import DESCENT, Candidate, finished
 from eros.synthesis.grassroots import layout as at
 from eros.synthesis.grassroots.annealing import End, anneal
@@ -99,15 +99,10 @@ class Rounds:
     def _finished(self, state: State) -> Candidate | None:
         effort, began = self.effort, self.effort.seconds
         sheet, idle = sheet_of(self.problem, state, self.stated)
-        own = Effort(self._deadline - began, progress=lambda _: self._pass_on(own))
+        own = within(effort.began + self._deadline, effort.is_interrupted)
         is_rough = bool(self.problem.supplies) and not self.rules.splits  # the walk had their units side by side
         design = finished(sheet, self.rules, self.file, DESCENT._replace(is_persistent=is_rough), own, idle)
         if design:  # writing one takes about as long as this, and must fit in the time limit too
             self._writing = min(self._writing, effort.seconds - began)
             effort.time_limit = self._time_limit - self._writing * min(len(self.designs), self.top - 1)
         return design
-
-    def _pass_on(self, own: Effort) -> None:
-        """Progress goes on while a network is finished, and Ctrl-C cuts that short."""
-        self.effort.should_stop()
-        own.interrupted = self.effort.interrupted

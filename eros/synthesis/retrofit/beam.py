@@ -14,13 +14,13 @@ from eros.flowsheet.network import SIDES, Network
 from eros.flowsheet.plain import Sheet, plain_sheet
 from eros.flowsheet.read import from_data
 from eros.flowsheet.resolve import resolve
-from eros.solve.effort import Effort
+from eros.solve.effort import Effort, within
 from eros.synthesis.candidates import QUICK, Candidate, Search
 from eros.synthesis.parties import has_film, parties_of
 from eros.synthesis.retrofit.insertions import BARE, Insertion, Site, inserted
 from eros.synthesis.retrofit.savings import Baseline
 from eros.synthesis.retrofit.screening import ranked
-from eros.synthesis.retrofit.trials import NOTABLE, Brief, Trial, Trials, removals, tried, within
+from eros.synthesis.retrofit.trials import NOTABLE, Brief, Trial, Trials, removals, tried
 
 _WIDTHS = (48, 16, 8)  # insertions tried in each design of the beam, from the best down
 _EXCHANGE_WIDTH = 16

@@ -3,12 +3,11 @@
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, wait
 from dataclasses import dataclass
-from time import monotonic
 from typing import NamedTuple
 
 from eros.flowsheet.plain import Sheet
 from eros.processes import end_pool, start_pool
-from eros.solve.effort import Effort
+from eros.solve.effort import Effort, within
 from eros.synthesis.candidates import (
     QUICK,
     Candidate,
@@ -92,16 +91,6 @@ def _solved(brief: Brief, trial: Trial, effort: Effort) -> Candidate | None:
         return None
     solved = without_idle(solved, brief.file, brief.kept, None, effort)
     return Candidate(solved.guessed(), solved.design.result)
-
-
-def within(deadline: float, should_stop: Callable[[], bool] = bool) -> Effort:
-    """The effort of one optimisation inside a longer run, whose costs are not that run's."""
-
-    def ask(_: float | None) -> None:
-        effort.interrupted = should_stop()
-
-    effort = Effort(deadline - monotonic(), progress=ask)
-    return effort
 
 
 class Trials:
