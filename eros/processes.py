@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from concurrent.futures import ProcessPoolExecutor
 
+_work: Callable[[Any], Any] | None = None  # a worker's own
+
 
 class WorkersLost(RuntimeError):
     """Work cannot go on, through no fault in the input. The one argument is the `Finding` that says why."""
@@ -20,13 +22,18 @@ def can_fork() -> bool:
     return sys.platform == "linux" and threading.active_count() == 1
 
 
-def start_pool(jobs: int, begin: Callable[[Any], None], given: object) -> "ProcessPoolExecutor":
-    """Each process calls `begin(given)` once. `given` is pickled unless `can_fork()`."""
+def start_pool(jobs: int, work: Callable[[Any], Any]) -> "ProcessPoolExecutor":
+    """Each process keeps `work`, which is pickled unless `can_fork()`. Submit each task with `run_task`."""
     import multiprocessing
     from concurrent.futures import ProcessPoolExecutor
 
     context = multiprocessing.get_context("fork" if can_fork() else "spawn")
-    return ProcessPoolExecutor(jobs, context, _begin, (begin, given))
+    return ProcessPoolExecutor(jobs, context, _begin, (work,))
+
+
+def run_task(task: object) -> Any:
+    assert _work is not None
+    return _work(task)
 
 
 def end_pool(pool: "ProcessPoolExecutor") -> None:
@@ -36,10 +43,11 @@ def end_pool(pool: "ProcessPoolExecutor") -> None:
     pool.shutdown(cancel_futures=True)
 
 
-def _begin(begin: Callable[[Any], None], given: object) -> None:
+def _begin(work: Callable[[Any], Any]) -> None:
+    global _work
+    _work = work
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_leave_with_parent, daemon=True).start()
-    begin(given)
 
 
 def _leave_with_parent() -> None:

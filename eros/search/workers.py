@@ -1,10 +1,10 @@
 """Paying visits here or in other processes. Where a visit is paid changes nothing in what it finds."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
-from eros.equations.model import Model
-from eros.processes import can_fork, end_pool, start_pool
+from eros.processes import can_fork, end_pool, run_task, start_pool
 from eros.search.visits import Finds, Visit, pay_visit
 from eros.solve.effort import Effort
 from eros.solve.windows import Windows
@@ -13,8 +13,6 @@ if TYPE_CHECKING:
     from concurrent.futures import ProcessPoolExecutor
 
 _WORTH_STARTING = 0.05  # seconds of search; a run that is over by then is faster without processes
-
-_windows: Windows | None = None  # a worker's own
 
 
 class Workers:
@@ -34,8 +32,10 @@ class Workers:
         from concurrent.futures import BrokenExecutor, wait
 
         try:
-            self.pool = self.pool or start_pool(self.jobs, _begin, self.windows if can_fork() else self.windows.model)
-            future = self.pool.submit(_pay, visit)
+            if not self.pool:
+                windows = self.windows if can_fork() else Windows(self.windows.model)  # compiled ones cannot be pickled
+                self.pool = start_pool(self.jobs, partial(pay_visit, windows))
+            future = self.pool.submit(run_task, visit)
         except (BrokenExecutor, NotImplementedError, OSError):  # no processes to be had here
             self.jobs = 1
             return here
@@ -51,13 +51,3 @@ class Workers:
     def close(self) -> None:
         if self.pool:
             end_pool(self.pool)
-
-
-def _begin(given: Windows | Model) -> None:
-    global _windows
-    _windows = given if isinstance(given, Windows) else Windows(given)
-
-
-def _pay(visit: Visit) -> Finds:
-    assert _windows is not None
-    return pay_visit(_windows, visit)

@@ -3,10 +3,11 @@
 import json
 from collections.abc import Callable
 from contextvars import ContextVar
+from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Protocol
 
-from eros.processes import end_pool, start_pool
+from eros.processes import end_pool, run_task, start_pool
 
 if TYPE_CHECKING:
     from concurrent.futures import Future, ProcessPoolExecutor
@@ -14,7 +15,6 @@ if TYPE_CHECKING:
 PATIENCE = 0.2  # seconds that `collect` waits, so that progress is shown meanwhile
 
 Work = Callable[[Any], Any]  # is given a chunk's task, which in a study is its number
-_work: Work | None = None  # a worker's own
 # For a long chunk to call now and then. It shows the progress where the chunk runs in the batch's own process.
 meanwhile: ContextVar[Callable[[], None]] = ContextVar("meanwhile", default=lambda: None)
 
@@ -71,8 +71,8 @@ class Processes:
         future: Future[str] = Future()
         try:
             if self.is_possible:
-                self.pool = self.pool or start_pool(self.jobs, _begin, self.work)
-                future = self.pool.submit(_run, task)
+                self.pool = self.pool or start_pool(self.jobs, partial(outcome_text, self.work))
+                future = self.pool.submit(run_task, task)
         except BrokenExecutor as problem:
             future.set_exception(problem)
         except (NotImplementedError, OSError):  # no processes to be had here
@@ -96,13 +96,3 @@ class Processes:
         if self.pool:
             end_pool(self.pool)
         self.pool, self.running = None, {}
-
-
-def _begin(work: Work) -> None:
-    global _work
-    _work = work
-
-
-def _run(task: object) -> str:
-    assert _work is not None
-    return outcome_text(_work, task)

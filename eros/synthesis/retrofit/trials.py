@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, wait
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 from eros.flowsheet.plain import Sheet
-from eros.processes import end_pool, start_pool
+from eros.processes import end_pool, run_task, start_pool
 from eros.solve.effort import Effort, within
 from eros.synthesis.candidates import (
     QUICK,
@@ -105,8 +106,8 @@ class Trials:
         done = 0
         if self.jobs > 1 and len(trials) > 1:
             try:
-                self.pool = self.pool or start_pool(self.jobs, _begin, None)
-                for future in [self.pool.submit(_there, self.brief, trial) for trial in trials]:
+                self.pool = self.pool or start_pool(self.jobs, partial(_there, self.brief))
+                for future in [self.pool.submit(run_task, trial) for trial in trials]:
                     while not wait([future], timeout=0.1).done:
                         if self.should_stop():
                             return
@@ -122,10 +123,6 @@ class Trials:
     def close(self) -> None:
         if self.pool:
             end_pool(self.pool)
-
-
-def _begin(_: None) -> None:
-    """A worker keeps nothing between trials."""
 
 
 def _there(brief: Brief, trial: Trial) -> Candidate | None:
