@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from eros.bounds.box import Box, Empty
 from eros.bounds.sketch import Row
 from eros.bounds.terms import Term
+from eros.highs import new_highs
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int32]
@@ -24,13 +25,6 @@ _CLEAR = 1e-7  # likewise, to call a box empty
 _NO_COST = 1e-9  # a scaled reduced cost that is taken for zero, on a column that has no end on that side
 _DEEP = 3e-6  # of a scaled row: a cut that removes less is not worth its row
 _PIVOTS = 2000  # between two looks at the clock
-_OPTIONS: dict[str, Any] = {
-    "output_flag": False,
-    "threads": 1,
-    "presolve": "off",
-    "simplex_scale_strategy": 0,
-    "simplex_iteration_limit": _PIVOTS,
-}
 _STATUS = highspy.HighsModelStatus
 
 
@@ -73,10 +67,8 @@ class Polyhedron:
         self, scales: Sequence[float], rows: Sequence[Row], terms: Sequence[Term], should_stop: Callable[[], bool]
     ) -> None:
         self.scales, self.count, self.should_stop = np.array(scales), len(scales), should_stop
-        self.solver: Any = highspy.Highs()
+        self.solver = new_highs(presolve="off", simplex_scale_strategy=0, simplex_iteration_limit=_PIVOTS)
         self.work = 0
-        for option, value in _OPTIONS.items():
-            self.solver.setOptionValue(option, value)
         sizes = self._sizes = np.array([row.size for row in rows])
         self._lengths = np.array([len(row.terms) for row in rows], dtype=np.int32)
         self._columns = np.array([column for row in rows for column, _ in row.terms], dtype=np.int32)

@@ -6,6 +6,7 @@ from math import inf
 
 import numpy as np
 
+from eros.highs import new_highs
 from eros.pinch.cascade import Array, Profile, heat_above, scale_of
 from eros.pinch.problem import Offer
 
@@ -65,10 +66,7 @@ def _solve(matrix: Array, surplus: Array, limits: Array, goals: list[list[float]
     # Of points that the utilities reach alike, only the one with the least surplus can bind.
     starts = np.flatnonzero(np.append(True, (np.diff(matrix, axis=0) != 0).any(axis=1)))
     rows, least = matrix[starts], np.minimum.reduceat(surplus, starts)
-    solver, columns = highspy.Highs(), np.arange(len(limits), dtype=np.int32)
-    options: dict[str, int | str] = {"output_flag": False, "threads": 1, "presolve": "off", "solver": "simplex"}
-    for option, value in options.items():
-        solver.setOptionValue(option, value)
+    solver, columns = new_highs(presolve="off", solver="simplex"), np.arange(len(limits), dtype=np.int32)
     solver.addVars(len(limits), np.zeros(len(limits)), limits)
     highs, at = np.append(np.full(len(rows) - 1, inf), -least[-1]), np.arange(len(rows), dtype=np.int32) * len(limits)
     solver.addRows(len(rows), -least, highs, rows.size, at, np.tile(columns, len(rows)), rows.ravel())

@@ -6,6 +6,8 @@ from typing import Literal
 
 import numpy as np
 
+from eros.highs import new_highs
+
 Terms = list[tuple[int, float]]
 Interval = tuple[float, float]
 
@@ -77,10 +79,8 @@ class Program:
     def solve(self, seconds: float, presolve: bool = True) -> list[float] | Literal["infeasible", "unknown"]:
         import highspy
 
-        solver, scales = highspy.Highs(), np.array(self.scales)
-        options = {"output_flag": False, "threads": 1, "time_limit": max(seconds, 0.01), "mip_max_nodes": _NODES}
-        for option, value in (options | {"presolve": "on" if presolve else "off"}).items():
-            solver.setOptionValue(option, value)
+        solver = new_highs(time_limit=max(seconds, 0.01), mip_max_nodes=_NODES, presolve="on" if presolve else "off")
+        scales = np.array(self.scales)
         low, high = np.array(self.ranges).T / scales
         if (low > high + 1e-6).any():
             return "infeasible"

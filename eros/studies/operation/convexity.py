@@ -6,6 +6,7 @@ duties and temperatures, and each area limit is convex in them. A mix of two ope
 
 import numpy as np
 
+from eros.highs import new_highs
 from eros.procedure.pivoting import Array
 from eros.studies.operation.adjust import of_guards
 from eros.studies.operation.edges import CAP, Explorer
@@ -91,8 +92,8 @@ def _widest(slopes: Array, value: Array, shifts: Array, balances: int) -> tuple[
     Rows are value + slopes × step + Σ coordinates × shifts, zero for the balances and at most zero for the limits.
     `shifts` has two rows for each input, down and up. Also returns how each of those pushes each binding limit.
     """
+    import highspy
     from scipy import sparse
-    from scipy.optimize import linprog
 
     ways, limits, width = len(shifts), len(value) - balances, slopes.shape[1]
     each, worst = sparse.eye(ways), sparse.kron(sparse.eye(ways // 2), np.ones((2, 1)))
@@ -115,10 +116,17 @@ def _widest(slopes: Array, value: Array, shifts: Array, balances: int) -> tuple[
     )
     equal = balances * (1 + ways)
     ends = np.concatenate((-value[:balances], np.zeros(balances * ways), -value[balances:], np.zeros(limits * ways)))
-    bounds = [(0.0, CAP), *[(None, None)] * (width * (1 + ways)), *[(0.0, None)] * (limits * ways // 2)]
-    gains = -np.eye(1, matrix.shape[1])[0]
-    answer = linprog(gains, matrix[equal:], ends[equal:], matrix[:equal], ends[:equal], bounds)
-    if not answer.success:
+    low = np.concatenate(([0.0], np.full(width * (1 + ways), -np.inf), np.zeros(limits * ways // 2)))
+    solver = new_highs()
+    solver.addVars(len(low), low, np.append(CAP, np.full(len(low) - 1, np.inf)))
+    solver.changeColCost(0, -1.0)
+    floors = np.append(ends[:equal], np.full(len(ends) - equal, -np.inf))
+    added = solver.addRows(len(ends), floors, ends, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
+    if added == highspy.HighsStatus.kError or not np.isfinite(matrix.data).all():  # it would go on without those rows
         return None
-    pushes = -answer.ineqlin.marginals.reshape(1 + ways, limits).T
-    return float(answer.x[0]), pushes[pushes[:, 0] > 1e-9, 1:]
+    solver.run()
+    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return None
+    answer = solver.getSolution()
+    pushes = -np.array(answer.row_dual[equal:]).reshape(1 + ways, limits).T
+    return float(answer.col_value[0]), pushes[pushes[:, 0] > 1e-9, 1:]

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import daqp
 import numpy as np
 
+from eros.highs import new_highs
 from eros.procedure.pivoting import Array
 from eros.solve.reduced import UNBOUNDED, Indices
 from eros.studies.uncertainty import Flags
@@ -97,9 +98,8 @@ def _by_simplex(slopes: Slopes, give: Array, low: Array, high: Array, gradient: 
     found = Solution(np.zeros((count, width)), np.zeros(count), np.zeros(low.shape), np.zeros(count, dtype=bool))
     for case, values in enumerate(slopes.values.T):
         own = sparse.csr_matrix((values, (slopes.rows, slopes.columns)), (len(give), width))
-        matrix, solver = sparse.hstack((-give[:, None], own, -own), format="csr"), highspy.Highs()
-        for option in {"output_flag": False, "threads": 1, "primal_feasibility_tolerance": 1e-10}.items():
-            solver.setOptionValue(*option)
+        matrix = sparse.hstack((-give[:, None], own, -own), format="csr")
+        solver = new_highs(primal_feasibility_tolerance=1e-10)
         least, most = low[case, :width], high[case, :width]
         ends = (
             np.append(end, np.maximum([*up, *-down], 0.0))

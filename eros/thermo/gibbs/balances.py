@@ -9,6 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from eros.highs import new_highs
 from eros.thermo.gibbs.model import Array, Indices, Mask
 
 _Rows = tuple[tuple[Fraction, ...], ...]
@@ -87,9 +88,7 @@ def _forming(elements: Array, available: Mask) -> Array:
     """A reaction that uses only the available species and forms every other one that any such reaction can."""
     import highspy
 
-    solver = highspy.Highs()
-    solver.setOptionValue("output_flag", False)
-    solver.setOptionValue("threads", 1)  # the first run fixes this for the process, and the other LPs ask for 1
+    solver = new_highs()
     # A species' change is the sum of two variables. The first, up to 1, is rewarded, and the reaction can be scaled.
     count, wanted = len(available), (~available).astype(float)
     solver.addVars(count, np.zeros(count), wanted)
