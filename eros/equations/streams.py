@@ -73,16 +73,15 @@ class StreamGraph:
         for first in dict.fromkeys(self.classes):
             members = [link for link, own in zip(links, self.classes) if own == first]
             named = next((link for link in members if link.source in draft.network.splitters), members[0])
-            name = f"{named.source}.flows.{named.target}"
+            name, place = f"{named.source}.flows.{named.target}", stream.place
             if first == 0:
                 name = f"{stream.name}.{'fcp' if stream.flow.path.endswith('.fcp') else 'flow'}"
-            elif named.source not in draft.network.splitters:
+            elif splitter := draft.network.splitters.get(named.source):
+                place = splitter.place
+            else:
                 name = f"flow of {stream.name} from {named.source} to {named.target}"
             variable = Variable(name, "flow", self.flow_scale, stream.flow.unit, (stream.name,), 5 if first else 7)
             flow = variables[first] = draft.add(variable, shares[first] * self.flow_scale)
-            place = (
-                draft.network.splitters[named.source].place if first and name.startswith(named.source) else stream.place
-            )
             if first or stream.flow.low <= 0:
                 draft.limits.append(
                     Limit(flow, 0.0, 1, "physical", f"{name}.min", f"{name}, which cannot be negative", place)

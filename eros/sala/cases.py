@@ -180,7 +180,7 @@ def _sizes(joint: Model, sizes: dict[str, float]) -> Iterator[Size]:
 
 
 def _shared(joint: Model, cost: float) -> Iterator[Coupling]:
-    worth = abs(cost) / len(joint.parts[0].model.units) or 1.0
+    worth = abs(cost) / max(len(joint.parts[0].model.units), 1) or 1.0
     for path in dict.fromkeys(joint.network.source.sheet.shared):
         having = {number: part for number, part in enumerate(joint.parts) if SHARED + path in part.model.paths}
         if len(members := [Member(number, part.model.paths[SHARED + path]) for number, part in having.items()]) > 1:

@@ -85,7 +85,7 @@ def _couplings(model: Model, models: Sequence[Model], links: Links) -> Iterator[
                 if (variable := getattr(getattr(whole, key), state)) not in model.inputs:
                     members = [Member(n, getattr(getattr(copy, key), state)) for n, copy in zip(ends, copies)][::order]
                     yield State(members, scales[variable], np.full(2, worth / scales[variable] ** 2), duty)
-    typical = sum(abs(price) * scales[variable] for variable, price in model.prices.items()) / len(units) or 1.0
+    typical = sum(abs(price) * scales[v] for v, price in model.prices.items()) / max(len(units), 1) or 1.0
     for index, limited in enumerate(sums_of(model.network)):
         path = share_name(index)
         if members := [Member(number, own.paths[path]) for number, own in enumerate(models) if path in own.paths]:

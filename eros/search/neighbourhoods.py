@@ -71,7 +71,7 @@ class _Search:
         self.untouched = dict.fromkeys(self.windows.everything)
         self.spoilt: list[tuple[Streams, Design]] = []
         self.is_building = True
-        self.patience, self.budget = share * _PATIENCE, share * _WORK * len(finder.model.units)
+        self.patience, self.budget = share * _PATIENCE, share * _WORK * max(len(finder.model.units), 1)
         self.work_before = self.effort.work
 
     def narrow_to(self, focus: Collection[str]) -> None:
@@ -130,7 +130,7 @@ class _Search:
             point[variable] = found.point[variable]
         procedure.run(point)
         holds = _holds(problem, procedure, Design(point, off))
-        notable = _NOTABLE * abs(self.cost) / len(problem.model.equipment)
+        notable = _NOTABLE * abs(self.cost) / max(len(problem.model.equipment), 1)
         saving = problem.cost(*present) - problem.cost(point, off) if holds else 0.0
         has_moved = any(present.point[variable] != visit.design.point[variable] for variable in problem.frozen)
         if has_moved and problem.cost(*visit.design) - problem.cost(*found) > notable and not holds:

@@ -54,3 +54,8 @@ def test_a_stream_with_no_way_out(tmp_path):
         eros.check(write(tmp_path, text))
     message = "A cannot get from its inlet to its outlet: the specs shut every way."
     assert said(raised.value.findings) == [(3, message, "Change a fraction or a flow on its route.")]
+
+
+def test_a_unit_may_have_a_name_that_the_model_also_uses(tmp_path):
+    text = small({"A": "fcp: 5, t_in: 50, route: [flow -> S, S -> flow]"}, {}, "splitters: [S]\nmixers: [flow]")
+    assert eros.check(write(tmp_path, text)).degrees_of_freedom == 1

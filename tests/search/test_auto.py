@@ -170,3 +170,11 @@ def test_a_design_that_fails_the_final_check_is_not_reported(monkeypatch):
     result = eros.optimize(path)
     assert result.status == "stopped"
     checked_cost(yaml.safe_load(path.read_text()), result)
+
+
+@pytest.mark.parametrize("scenarios", ["", "scenarios: {day: {weight: 0.5}, night: {weight: 0.5}}"])
+@pytest.mark.parametrize("method", ["auto", "sqp", "complex", "sala"])
+def test_a_network_with_no_exchanger_buys_its_least_flow(tmp_path, method, scenarios):
+    stream = "fcp: {min: 2, max: 10, guess: 5}, flow_price: 3, t_in: 50, route: [M -> S, S -> M]"
+    text = small({"A": stream}, {}, f"splitters: [S]\nmixers: [M]\n{scenarios}")
+    assert eros.optimize(write(tmp_path, text), method=method).cost.total == pytest.approx(2 * 3)
