@@ -24,9 +24,10 @@ if TYPE_CHECKING:
     from eros.report.results import Check, Explanation, Result
     from eros.report.stream_curve import StreamCurve
     from eros.studies.decomposition.results import Decomposition
-    from eros.studies.operation_results import Flexibility, Reliability
-    from eros.studies.results import Regression, Sweep
+    from eros.studies.operation.results import Flexibility, Reliability
+    from eros.studies.regression.results import Regression
     from eros.studies.sensitivity.results import Sensitivity
+    from eros.studies.sweep.results import Sweep
     from eros.synthesis.results import Synthesis
 
 __version__ = "0.1.0"
@@ -88,8 +89,9 @@ _HOMES = {
     "report.results": ("Check", "Explanation", "Result"),
     "studies.decomposition.results": ("Decomposition",),
     "report.stream_curve": ("StreamCurve",),
-    "studies.operation_results": ("Flexibility", "Reliability"),
-    "studies.results": ("Regression", "Sweep"),
+    "studies.operation.results": ("Flexibility", "Reliability"),
+    "studies.regression.results": ("Regression",),
+    "studies.sweep.results": ("Sweep",),
     "studies.sensitivity.results": ("Sensitivity",),
     "synthesis.results": ("Synthesis",),
 }

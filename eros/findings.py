@@ -57,6 +57,13 @@ def invalid(code: str, place: Place, message: str, fix: str) -> InvalidInput:
     return InvalidInput(error(code, place, message, fix))
 
 
+def log_note(code: str, where: str, message: str, fix: str) -> None:
+    """Say how work is being done. It goes to the log, at once, and not into the result, which it does not change."""
+    import logging
+
+    logging.getLogger("eros").warning("%s", Finding(code, "note", where, message, fix))
+
+
 def listing(words: Iterable[str], last: str = "and", most: int = 12) -> str:
     """`a, b and c`, without repeats, and cut short when it grows long."""
     items = list(dict.fromkeys(words))

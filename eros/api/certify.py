@@ -28,7 +28,7 @@ from eros.search.optimise import NoDesign, Run
 from eros.solve.effort import Effort
 from eros.solve.feasible import NotFound
 from eros.solve.proof import Proof
-from eros.studies.batch import inputs_digest
+from eros.studies.digests import inputs_digest
 
 METHODS = ("relaxation", "dual")
 _LEAST_GAP = 1e-6

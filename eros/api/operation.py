@@ -6,15 +6,14 @@ from collections.abc import Callable
 from eros.api import FilePath, Settings
 from eros.export.reliability import Samples
 from eros.files import obstacle
-from eros.findings import Finding, Place, invalid
+from eros.findings import Finding, Place, invalid, log_note
 from eros.flowsheet.read import read
 from eros.studies.batch import Batch
-from eros.studies.checkpoint import note
-from eros.studies.flexibility import run_flexibility
+from eros.studies.operation.flexibility import run_flexibility
 from eros.studies.operation.plant import Plant
-from eros.studies.operation_results import Flexibility, Reliability
-from eros.studies.reliability import ReliabilityJob, run_reliability
-from eros.studies.uncertainty import read_uncertainty
+from eros.studies.operation.reliability import ReliabilityJob, run_reliability
+from eros.studies.operation.results import Flexibility, Reliability
+from eros.studies.operation.uncertainty import read_uncertainty
 
 _MOST_SAMPLES = 10**9
 
@@ -34,7 +33,7 @@ def _plant(flowsheet: FilePath, settings: Settings, needs_ranges: bool) -> tuple
     findings = list(plant.network.findings)
     if plant.obstacle:
         message = f"{plant.obstacle[1]}, so each case is solved on its own, which is far slower."
-        note("slow", str(plant.obstacle[0]), message, "Change that, if you can.")
+        log_note("slow", str(plant.obstacle[0]), message, "Change that, if you can.")
     if source.sheet.scenarios:
         message = "The network is operated about its stated inputs; its `scenarios` play no part."
         fix = "Give a scenario's inputs with --set, and its outages as an `availability`."

@@ -8,9 +8,9 @@ from eros.api.design import optimize_source
 from eros.files import write_text
 from eros.findings import Place, invalid
 from eros.studies.batch import Batch
-from eros.studies.changes import Tolerances
-from eros.studies.regress import run_regression
-from eros.studies.results import Regression
+from eros.studies.regression.changes import Tolerances
+from eros.studies.regression.results import Regression
+from eros.studies.regression.run import run_regression
 
 
 def regress(
@@ -39,7 +39,7 @@ def regress(
     names = [os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
     regression = run_regression(optimize_source, names, settings or {}, tolerances, update, batch)
     if junit is not None:
-        from eros.studies import regress_text
+        from eros.studies.regression.text import junit_xml
 
-        write_text(junit, regress_text.junit(regression))
+        write_text(junit, junit_xml(regression))
     return regression

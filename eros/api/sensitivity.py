@@ -15,7 +15,7 @@ from eros.flowsheet.read import Source, read
 from eros.flowsheet.units import quantity
 from eros.report.results import Result
 from eros.solve.start import load_result
-from eros.studies.batch import inputs_digest
+from eros.studies.digests import inputs_digest
 from eros.studies.sensitivity.inputs import Input, Inputs
 from eros.studies.sensitivity.other_model import check_same_network, predict
 from eros.studies.sensitivity.results import Sensitivity

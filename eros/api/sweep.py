@@ -11,9 +11,9 @@ from eros.files import obstacle
 from eros.findings import Place, invalid
 from eros.flowsheet.read import read
 from eros.studies.batch import Batch
-from eros.studies.grid import grid_of
-from eros.studies.results import Sweep
-from eros.studies.sweep import SweepJob, run_sweep
+from eros.studies.sweep.grid import grid_of
+from eros.studies.sweep.results import Sweep
+from eros.studies.sweep.run import SweepJob, run_sweep
 
 
 def sweep(

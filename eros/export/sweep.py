@@ -4,8 +4,8 @@ from collections import Counter
 
 from eros.export.table import Cell, Column, Data, Table, findings, summary, unit_of_key, units_of
 from eros.report.results import Cost
-from eros.studies.grid import input_columns
 from eros.studies.solving import leaves
+from eros.studies.sweep.grid import input_columns
 
 _PARTS = ("cost", "equipment", "exchangers", "utilities", "scenarios")
 

@@ -2,8 +2,8 @@
 
 from eros.figures.axes import Axis
 from eros.figures.bars import Bar, bar_chart
-from eros.studies.operation_results import Reliability
-from eros.studies.operation_text import cause_name, percent
+from eros.studies.operation.results import Reliability
+from eros.studies.operation.text import cause_name, percent
 
 _MOST = 15
 _KINDS, _OTHER = ("A limit or an input", "An outage", "Other"), 2

@@ -10,8 +10,8 @@ from eros.figures.svg import HOT
 from eros.flowsheet.units import quantity
 from eros.report.results import Cost
 from eros.report.tabular import numbers
-from eros.studies.grid import with_unit
-from eros.studies.results import Row, Sweep
+from eros.studies.sweep.grid import with_unit
+from eros.studies.sweep.results import Row, Sweep
 
 _MOST_BARS = 40
 _NO_DESIGN = Style(HOT, mark="cross", width=0)

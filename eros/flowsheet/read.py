@@ -17,6 +17,7 @@ from eros.flowsheet.measures import in_own_units
 from eros.flowsheet.numbers import Mistake
 from eros.flowsheet.paths import SECTIONS, label, locate
 from eros.flowsheet.settings import normalise, placed, with_settings
+from eros.flowsheet.values import key_fix
 
 MAX_FINDINGS = 25
 _STATUSES = ("solved", "stopped", "infeasible", "violated", "invalid", "failed")
@@ -184,7 +185,7 @@ def _unknown_key(path: Path, value: object, place: Place) -> Finding:
         entry = schema.PairEntry if path[3] == "pairs" else schema.ComponentEntry
     elif len(path) > 1:
         entry = _PARTS.get(str(path[-2]), schema.CostEntry)
-    fix = schema.key_fix(key, entry.model_fields)
+    fix = key_fix(key, entry.model_fields)
     if isinstance(value, Table) and not value.keys().isdisjoint(("t_in", "route", "hot", "cold")):
         fix = "If it is a stream, a utility or an exchanger, indent it like the others of its section."
     return error("unknown-key", place, f"{owner} has the unknown key `{key[:60]}`.", fix)

@@ -9,10 +9,9 @@ from eros.findings import Finding, InvalidInput, Place, invalid, listing, sugges
 from eros.flowsheet.constraints import parse_relation
 from eros.flowsheet.network import SIDES, Constraint, Exchanger, Junction, Network, Side, Spec, Stream, Utility
 from eros.flowsheet.numbers import Mistake
+from eros.flowsheet.paths import ARROW, SECTIONS
 from eros.flowsheet.read import MAX_FINDINGS, Source
-from eros.flowsheet.routes import ARROW
 from eros.flowsheet.schema import SUBSTANCES, CostEntry, Flowsheet, Range
-from eros.flowsheet.settings import SECTIONS
 from eros.flowsheet.streams import plain_spec, resolve_stream, resolve_utility, state_spec
 from eros.flowsheet.units import UNIT_SYSTEMS
 from eros.physics.cost import CostLaw

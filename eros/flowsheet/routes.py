@@ -7,7 +7,6 @@ from itertools import pairwise
 
 from eros.findings import Place, invalid, listing, suggestion
 from eros.flowsheet.network import SIDES, Link
-from eros.flowsheet.paths import ARROW as ARROW
 from eros.flowsheet.paths import stops_of
 from eros.flowsheet.read import Source
 

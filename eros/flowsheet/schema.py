@@ -33,8 +33,6 @@ from eros.flowsheet.values import (
 )
 from eros.flowsheet.values import PHASES as PHASES
 from eros.flowsheet.values import Range as Range
-from eros.flowsheet.values import flag as flag
-from eros.flowsheet.values import key_fix as key_fix
 
 SUBSTANCES = ("fluid", "mixture")  # the keys of a stream that name what it is
 

@@ -7,8 +7,7 @@ from typing import Any
 from eros.findings import InvalidInput, Place, invalid
 from eros.flowsheet.document import NOTHING, Items, Table, as_seen, parse
 from eros.flowsheet.limits import MAX_DEPTH, MAX_TEXT, too_large
-from eros.flowsheet.paths import HOLD_NAMES, locate, no_such_path
-from eros.flowsheet.paths import SECTIONS as SECTIONS
+from eros.flowsheet.paths import HOLD_NAMES, SECTIONS, locate, no_such_path
 
 _BY_PATH = ("set", "uncertainty")
 _SPEC_KEYS = {"min", "max", "guess"}

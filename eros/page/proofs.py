@@ -3,7 +3,7 @@
 from eros.findings import Place
 from eros.page.stored import damaged, foreign
 from eros.page.subject import Certificate, Stated
-from eros.studies.batch import inputs_digest
+from eros.studies.digests import inputs_digest
 
 _ROUNDING = 1e-4  # of the cost, which is recomputed
 

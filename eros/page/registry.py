@@ -13,8 +13,8 @@ from eros.page.drawings import Choice
 from eros.page.subject import Stated, Subject
 from eros.pinch.results import Targets
 from eros.studies.decomposition.results import Decomposition
-from eros.studies.operation_results import Flexibility, Reliability
-from eros.studies.results import Sweep
+from eros.studies.operation.results import Flexibility, Reliability
+from eros.studies.sweep.results import Sweep
 
 
 class Figure(NamedTuple):

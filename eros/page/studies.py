@@ -14,10 +14,10 @@ from eros.page.subject import Stated
 from eros.pinch.results import Targets
 from eros.pinch.text import cross_pinch_heat, target_lines
 from eros.report.tabular import Table, numbers
-from eros.studies.operation_results import Flexibility, Reliability
-from eros.studies.operation_text import cause_name, percent
-from eros.studies.results import Sweep
-from eros.studies.sweep_text import cases_table
+from eros.studies.operation.results import Flexibility, Reliability
+from eros.studies.operation.text import cause_name, percent
+from eros.studies.sweep.results import Sweep
+from eros.studies.sweep.text import cases_table
 
 _MOST_ROWS = 300
 _MOST_REASONS = 50

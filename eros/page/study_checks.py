@@ -14,10 +14,10 @@ from eros.page.solution import heat_gained
 from eros.page.stored import check_names, damaged, foreign, parsed, unchecked
 from eros.page.subject import Stated
 from eros.pinch.results import Targets
-from eros.studies.batch import inputs_digest
-from eros.studies.operation_results import Flexibility, Reliability
-from eros.studies.results import Row, Sweep
-from eros.studies.uncertainty import read_uncertainty
+from eros.studies.digests import inputs_digest
+from eros.studies.operation.results import Flexibility, Reliability
+from eros.studies.operation.uncertainty import read_uncertainty
+from eros.studies.sweep.results import Row, Sweep
 
 _ROWS_CHECKED = 5
 

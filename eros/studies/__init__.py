@@ -1,1 +1,1 @@
-"""Many runs of one flowsheet: sweeps, flexibility, reliability and regression."""
+"""Studies of a flowsheet, each in a package of its own. The modules here run their batches."""

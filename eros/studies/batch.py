@@ -4,7 +4,6 @@ An outcome must follow from the job and the chunk's number alone, never from the
 Then no result depends on the number of workers, on one of them dying, or on a resume.
 """
 
-import hashlib
 import json
 import os
 import signal
@@ -16,15 +15,10 @@ from contextvars import copy_context
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from pydantic import BaseModel
-
-from eros.findings import Place, error, invalid
-from eros.flowsheet.read import Source
-from eros.flowsheet.settings import SECTIONS
+from eros.findings import Place, error, invalid, log_note
 from eros.processes import WorkersLost
-from eros.studies.checkpoint import Checkpoint, note
+from eros.studies.checkpoint import Checkpoint
 from eros.studies.pools import Pool, Processes, ThisProcess, Work, eros_version, meanwhile
-from eros.studies.solving import leaves
 
 _LEAD = 32  # times its room that a pool may run ahead of a slow chunk, which bounds the outcomes held in memory
 _MOST_DEATHS = 5  # of one chunk's workers, before the chunk is taken for the cause
@@ -57,35 +51,6 @@ class Batch:
             raise invalid("bad-option", Place("--jobs"), "It must be above 0.", fix)
 
 
-def digest(data: object) -> str:
-    return hashlib.sha256(json.dumps(data, default=str).encode()).hexdigest()
-
-
-def inputs_digest(source: Source, is_operated: bool, reads_ranges: bool = False) -> str:
-    """Of what a study depends on, so that a report can tell whether a stored one is of its flowsheet.
-
-    Layout and title do not count. A network that `is_operated` has no scenarios, and a design no uncertainty,
-    unless its study `reads_ranges` from there.
-    """
-    unused = {"scenarios", "sizing", "shared"} if is_operated else set() if reads_ranges else {"uncertainty"}
-    unused |= {"eros", "title", "synthesis"}
-    inputs = {key: value for key, value in _stated(source.sheet).items() if key not in unused}
-    return digest(json.dumps(inputs, sort_keys=True, default=_stated))[:16]
-
-
-def _stated(entry: object) -> Any:
-    """Without the defaults, so that a key which a later version adds changes no digest."""
-    if not isinstance(entry, BaseModel):
-        return repr(entry)
-    return {key: value for key, value in entry if key in entry.model_fields_set}
-
-
-def flowsheet_identity(source: Source) -> dict[str, str]:
-    """Each input by its path, settings included, so that a refused resume can name the one that changed."""
-    inputs = {".".join(path[path[0] in SECTIONS :] or path): str(value) for path, value in leaves(source.tree)}
-    return {"the flowsheet": digest(source.tree), **inputs}
-
-
 def run_batch(job: Job, count: int, batch: Batch) -> Iterator[Any]:
     """Yield `job(0)` to `job(count - 1)`, as read back from JSON.
 
@@ -100,7 +65,7 @@ def run_batch(job: Job, count: int, batch: Batch) -> Iterator[Any]:
             stack.callback(checkpoint.close)
         elif batch.resume:
             message = "There is nothing to resume, so the batch starts from its beginning."
-            note("fresh-start", "--resume", message, "Work is kept with --checkpoint, or beside an output file.")
+            log_note("fresh-start", "--resume", message, "Work is kept with --checkpoint, or beside an output file.")
         pool = stack.enter_context(closing(_pool(job, count - len(checkpoint.kept if checkpoint else ()), batch)))
         for text in _in_order(pool, range(count), checkpoint, batch.progress or (lambda done, count: None)):
             with _holding_interrupt():

@@ -6,7 +6,6 @@ check is passed over, so a kill at any byte costs no more than that line.
 """
 
 import json
-import logging
 import os
 import re
 import sys
@@ -18,17 +17,12 @@ from typing import BinaryIO
 from zlib import crc32
 
 from eros.files import obstacle
-from eros.findings import Finding, Place, invalid, listing
+from eros.findings import Place, invalid, listing, log_note
 
 CHECKPOINT_VERSION = 1
 _NAME = b"eros checkpoint "
 _FIRST_LINE = b"%s%d\n" % (_NAME, CHECKPOINT_VERSION)
 _SYNC_SECONDS = 5.0  # the most that a power cut can cost; a kill costs nothing that was written
-
-
-def note(code: str, where: str, message: str, fix: str) -> None:
-    """Say how a batch is being run. It goes to the log, at once, and not into the result, which it does not change."""
-    logging.getLogger("eros").warning("%s", Finding(code, "note", where, message, fix))
 
 
 def _line(key: str, text: str) -> bytes:
@@ -112,13 +106,13 @@ class Checkpoint:
             self.file.truncate(end)
             return
         if resume:
-            note("fresh-start", self.path, "There is nothing to resume.", "The batch starts from its beginning.")
+            log_note("fresh-start", self.path, "There is nothing to resume.", "The batch starts from its beginning.")
         elif self.kept and not was_finished:
             self.file.close()
             os.replace(self.path, aside := _free_name(self.path))
             self.file = self._opened()
             message = f"An unfinished batch was here, and was moved to {aside}. This one starts afresh."
-            note("fresh-start", self.path, message, f"To go on with that one, add --resume --checkpoint {aside}.")
+            log_note("fresh-start", self.path, message, f"To go on with that one, add --resume --checkpoint {aside}.")
         self.kept = {}
         self.file.truncate(0)
         self._append(_FIRST_LINE + _line("identity", json.dumps(identity)))

@@ -12,9 +12,8 @@ from queue import Empty, SimpleQueue
 from typing import Any
 from uuid import uuid4
 
-from eros.findings import Place, error, invalid
+from eros.findings import Place, error, invalid, log_note
 from eros.processes import WorkersLost
-from eros.studies.checkpoint import note
 from eros.studies.pools import PATIENCE, Work, eros_version, outcome_text
 
 _CONNECT_SECONDS = 5
@@ -121,7 +120,7 @@ class Cluster:
         self.room, self.counted = 2 * max(workers, 1), time.monotonic()
         if not workers and not self.has_said_idle:
             fix = f"Start some, as with `dask worker {self.client.scheduler.address} --nworkers auto --nthreads 1`."
-            note("no-workers", self.place.source, "The scheduler has no workers, so the batch waits.", fix)
+            log_note("no-workers", self.place.source, "The scheduler has no workers, so the batch waits.", fix)
         self.has_said_idle = not workers
 
     @contextmanager

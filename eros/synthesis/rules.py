@@ -10,8 +10,8 @@ from eros.flowsheet.network import SIDES, Network
 from eros.flowsheet.numbers import Mistake, positive
 from eros.flowsheet.plain import rounded
 from eros.flowsheet.read import MAX_FINDINGS
-from eros.flowsheet.schema import flag, key_fix
 from eros.flowsheet.units import quantity
+from eros.flowsheet.values import flag, key_fix
 from eros.synthesis.parties import Party, parties_of
 
 Pair = tuple[str, str]  # hot, cold

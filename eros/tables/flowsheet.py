@@ -13,7 +13,7 @@ from eros.findings import Place, invalid, listing, printable
 from eros.flowsheet.document import NOTHING, as_seen
 from eros.flowsheet.limits import MAX_ENTRIES, MAX_SCENARIOS
 from eros.flowsheet.numbers import Mistake
-from eros.flowsheet.routes import ARROW
+from eros.flowsheet.paths import ARROW
 from eros.flowsheet.schema import FORMAT_VERSION
 from eros.flowsheet.units import quantity
 from eros.tables.blocks import Layout, is_number, lay_out

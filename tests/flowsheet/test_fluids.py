@@ -15,8 +15,8 @@ from eros.flowsheet.read import read
 from eros.flowsheet.units import UNIT_SYSTEMS
 from eros.report.design_tables import zones
 from eros.studies.operation.plant import Plant
+from eros.studies.operation.uncertainty import read_uncertainty
 from eros.studies.operation.verdicts import INOPERABLE, OPERABLE
-from eros.studies.uncertainty import read_uncertainty
 from tests.flowsheet.samples import ROOT, in_scratch_folder, refusal, write  # noqa: F401
 
 COOLER = ROOT / "flowsheets" / "co2-gas-cooler.yaml"

@@ -9,7 +9,7 @@ from scipy.stats import binomtest, norm
 import eros
 from eros.cli.commands import eros as command
 from eros.studies.operation import plant, refute
-from eros.studies.statistics import Histogram, wilson
+from eros.studies.operation.statistics import Histogram, wilson
 from tests.sheets import write
 from tests.studies.operation.samples import FOUR_INLETS, one_match, with_heater
 

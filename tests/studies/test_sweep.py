@@ -13,7 +13,7 @@ import pytest
 import eros
 from eros.api.design import optimize_source
 from eros.flowsheet.read import read
-from eros.studies.grid import grid_of, reported
+from eros.studies.sweep.grid import grid_of, reported
 from tests.cli.running import run
 from tests.flowsheet.samples import MATCH, changed, in_scratch_folder, write  # noqa: F401
 from tests.sheets import FLOWSHEETS

@@ -6,7 +6,7 @@ from eros.flowsheet.read import changed, read
 from eros.flowsheet.resolve import resolve
 from eros.studies.operation.figures import Tabulator, figures_of
 from eros.studies.operation.operated import operated
-from eros.studies.uncertainty import read_uncertainty
+from eros.studies.operation.uncertainty import read_uncertainty
 from tests.sheets import small, write
 
 PLANT = """\

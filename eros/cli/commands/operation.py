@@ -28,7 +28,7 @@ def flexibility(
 ) -> None:
     """Find the multiple of the uncertain ranges that can be operated."""
     with reporting(json_path, [flowsheet], force, exports=exports):
-        from eros.studies.operation_text import flexibility_text
+        from eros.studies.operation.text import flexibility_text
 
         with batch_progress() as progress:
             result = api.flexibility(flowsheet, settings=settings_from(sets), progress=progress, **options)
@@ -52,7 +52,7 @@ def reliability(
         from eros.api.operation import reliability_into
         from eros.export.reliability import Samples
         from eros.studies.batch import Batch
-        from eros.studies.operation_text import reliability_text
+        from eros.studies.operation.text import reliability_text
 
         rows = Samples(for_workbook=exports.xlsx is not None)
         if exports.csv_table in (None, "samples"):  # which are written as they come

@@ -32,8 +32,8 @@ def regress(
     paths: tuple[str, ...], sets: tuple[str, ...], json_path: str | None, force: bool, exports: Exports, **options: Any
 ) -> None:
     """Compare flowsheets, or folders of them, with their recorded results."""
-    from eros.studies.records import files_in, record_path
-    from eros.studies.regress_text import regression_text
+    from eros.studies.regression.records import files_in, record_path
+    from eros.studies.regression.text import regression_text
 
     inputs = [path for file in files_in(paths) for path in (file, record_path(file))]
     outputs = {"--junit": options["junit"], "--checkpoint": options["checkpoint"]}

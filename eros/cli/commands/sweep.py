@@ -51,7 +51,7 @@ def sweep(
         reporting(json_path, [flowsheet, cases], force, {"--checkpoint": options["checkpoint"]}, exports),
         checkpointing(options, json_path, exports.csv, exports.xlsx),
     ):
-        from eros.studies.sweep_text import sweep_text
+        from eros.studies.sweep.text import sweep_text
 
         if exports.csv_table is None:  # the rows are written as they come
             options["csv"], exports = exports.csv, Exports(exports.xlsx)
@@ -67,7 +67,7 @@ def sweep(
 
 def _varied(vary: tuple[str, ...]) -> dict[str, str]:
     from eros.flowsheet.settings import split_setting
-    from eros.studies.grid import refuse_repeats
+    from eros.studies.sweep.grid import refuse_repeats
 
     for typed in vary:
         if "=" not in typed:

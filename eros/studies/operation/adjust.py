@@ -15,7 +15,7 @@ from eros.solve.verify import TOLERANCE
 from eros.studies.operation.conditions import Conditions, Rows
 from eros.studies.operation.figures import Figures, Values, some
 from eros.studies.operation.slopes import Solution, least_miss
-from eros.studies.uncertainty import Flags
+from eros.studies.operation.uncertainty import Flags
 
 _ZERO = 1e-8  # a scaled duty or flow below this is none
 _TRICKLE = 1e-5  # the scaled flow that is kept in a branch that must not run dry

@@ -22,8 +22,8 @@ from eros.studies.operation.operated import constraint_reason, reason_for
 from eros.studies.operation.shells import shell_limits
 from eros.studies.operation.slopes import Slopes
 from eros.studies.operation.transfer import Curves, Passage, Profile, Sizing
+from eros.studies.operation.uncertainty import Flags
 from eros.studies.operation.verdicts import Reason
-from eros.studies.uncertainty import Flags
 
 FAR = 100 * FENCE  # times its scale: no plant has such a value, and a proof needs some bound
 _MOST_KNOTS = 20  # in a shell-and-tube exchanger, which has a limit for each pair of them

@@ -19,8 +19,8 @@ from eros.flowsheet.schema import SUBSTANCES
 from eros.procedure.pivoting import Array
 from eros.studies.operation.operated import operated
 from eros.studies.operation.trimming import padded, trimmed, with_curves
+from eros.studies.operation.uncertainty import Flags, Parameter, with_values
 from eros.studies.operation.verdicts import Cause, Reason, cause_of
-from eros.studies.uncertainty import Flags, Parameter, with_values
 
 Values = Any  # an array with a number for each case, or one number for all
 Key = tuple[str, str | int]

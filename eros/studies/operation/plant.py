@@ -14,8 +14,8 @@ from eros.studies.operation.conditions import Conditions, obstacle
 from eros.studies.operation.figures import TOO_MANY_KNOTS, Figures, Tabulator, some, specs_of
 from eros.studies.operation.operated import first_design, reason_for, solve_alone
 from eros.studies.operation.refute import refute
+from eros.studies.operation.uncertainty import BLOCK, Flags, Uncertainty
 from eros.studies.operation.verdicts import INOPERABLE, OPERABLE, UNDECIDED, Cause, Reason, Verdicts, cause_of
-from eros.studies.uncertainty import BLOCK, Flags, Uncertainty
 
 _ENTRIES = 320_000  # rows, over all the cases that are in memory at once
 _WORK = 100_000_000  # rows squared, likewise; it keeps a chunk of a large network short

@@ -16,7 +16,7 @@ from eros.studies.operation.adjust import Found, adjust, of_guards
 from eros.studies.operation.conditions import Conditions
 from eros.studies.operation.figures import Figures, some
 from eros.studies.operation.slopes import WIDEST_DENSE, Slopes, least_miss
-from eros.studies.uncertainty import Flags
+from eros.studies.operation.uncertainty import Flags
 
 # A proof lets every limit be missed by this much. A point may miss by more, so no case falls between the two.
 _MARGIN = TOLERANCE / 2

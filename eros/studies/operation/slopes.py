@@ -9,7 +9,7 @@ import numpy as np
 from eros.highs import new_highs
 from eros.procedure.pivoting import Array
 from eros.solve.reduced import UNBOUNDED, Indices
-from eros.studies.uncertainty import Flags
+from eros.studies.operation.uncertainty import Flags
 
 WIDEST_DENSE = 200  # variables; past that, full matrices are too slow
 

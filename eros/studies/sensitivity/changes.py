@@ -21,12 +21,12 @@ from eros.flowsheet.paths import SECTIONS
 from eros.flowsheet.read import Source
 from eros.procedure.pivoting import Array
 from eros.solve.reduced import Indices
+from eros.studies.operation.uncertainty import Flags
 from eros.studies.sensitivity.directions import Changes
 from eros.studies.sensitivity.inputs import Input, shifted
 from eros.studies.sensitivity.optimum import Piece
 from eros.studies.sensitivity.posing import functions_of
 from eros.studies.sensitivity.program import STEP
-from eros.studies.uncertainty import Flags
 
 _JUMP = 1e4  # times the larger of 1 and a scaled slope or value: no derivative is as steep
 _ROUNDING = 1e-14

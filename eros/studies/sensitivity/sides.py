@@ -9,6 +9,7 @@ import numpy as np
 
 from eros.findings import listing
 from eros.procedure.pivoting import Array
+from eros.studies.operation.uncertainty import Flags
 from eros.studies.sensitivity.changes import Column, as_changes
 from eros.studies.sensitivity.directions import NOISE, Blocked, Response
 from eros.studies.sensitivity.optimum import Optimum, Piece, has_moved
@@ -16,7 +17,6 @@ from eros.studies.sensitivity.posing import HELD
 from eros.studies.sensitivity.program import STEP
 from eros.studies.sensitivity.quantities import Quantities
 from eros.studies.sensitivity.rows import Meaning
-from eros.studies.uncertainty import Flags
 
 Direction = Callable[[Piece], Column | str]  # how it changes a piece's rows, or why it cannot
 

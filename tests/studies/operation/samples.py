@@ -6,7 +6,7 @@ import yaml
 
 from eros.flowsheet.read import read
 from eros.studies.operation.plant import Plant
-from eros.studies.uncertainty import read_uncertainty
+from eros.studies.operation.uncertainty import read_uncertainty
 from tests.sheets import FLOWSHEETS, write
 
 FOUR_INLETS, UNCERTAIN_FLOW = FLOWSHEETS / "four-inlets.yaml", FLOWSHEETS / "uncertain-flow.yaml"

@@ -7,8 +7,8 @@ from eros.findings import listing, printable
 from eros.flowsheet.units import UNIT_SYSTEMS, quantity
 from eros.report.results import Cost
 from eros.report.tabular import Table, page, table
-from eros.studies.grid import input_columns
-from eros.studies.results import Row, Sweep
+from eros.studies.sweep.grid import input_columns
+from eros.studies.sweep.results import Row, Sweep
 
 _MOST_ROWS = 200  # on a terminal, where a file has them all
 _MOST_AREAS = 8

@@ -10,10 +10,11 @@ from eros.findings import Finding, InvalidInput
 from eros.flowsheet.measures import input_units
 from eros.flowsheet.read import Source, changed
 from eros.report.results import Cost, Status
-from eros.studies.batch import Batch, digest, flowsheet_identity, inputs_digest, run_batch
-from eros.studies.grid import Grid, Point, reported
-from eros.studies.results import Row, Sweep
+from eros.studies.batch import Batch, run_batch
+from eros.studies.digests import digest, flowsheet_identity, inputs_digest
 from eros.studies.solving import Data, Optimizer, is_cheaper, optimised, pruned, without_design
+from eros.studies.sweep.grid import Grid, Point, reported
+from eros.studies.sweep.results import Row, Sweep
 
 _CHAIN, _QUICK_CHAIN = 4, 16  # cases; a kill loses a chain on each worker, and a chain's first case has no warm start
 _CHAINS = 4  # at the least, so that a short sweep still spreads over several processes

@@ -10,10 +10,19 @@ from typing import NamedTuple
 from eros.findings import Finding, InvalidInput, Place, error, invalid, listing, warning
 from eros.flowsheet.read import Source, read
 from eros.report.results import Status
-from eros.studies.batch import Batch, digest, run_batch
-from eros.studies.changes import Tolerances, changes_between
-from eros.studies.records import ENDING, as_record, files_in, is_network, read_record, record_path, write_record
-from eros.studies.results import PASSING, Change, Comparison, Regression, Verdict
+from eros.studies.batch import Batch, run_batch
+from eros.studies.digests import digest
+from eros.studies.regression.changes import Tolerances, changes_between
+from eros.studies.regression.records import (
+    ENDING,
+    as_record,
+    files_in,
+    is_network,
+    read_record,
+    record_path,
+    write_record,
+)
+from eros.studies.regression.results import PASSING, Change, Comparison, Regression, Verdict
 from eros.studies.solving import Data, Optimizer, optimised
 
 _TIE = 1e-5  # of the total cost: about as closely as two searches agree on one optimum

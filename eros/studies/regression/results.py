@@ -1,43 +1,13 @@
-"""What `sweep` and `regress` return. The field names are the JSON keys."""
+"""What `regress` returns. The field names are the JSON keys."""
 
-from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 from eros.findings import Finding
-from eros.report.results import Cost, Report, Status
+from eros.report.results import Report, Status
 
 Verdict = Literal["same", "tie", "cheaper", "dearer", "moved", "missing", "recorded", "skipped", "error", "not-run"]
 PASSING: tuple[Verdict, ...] = ("same", "tie", "recorded", "skipped")
-
-
-class Row(NamedTuple):
-    """One case of a sweep. The parts of its design have the keys that they have in a result's JSON."""
-
-    name: str | None
-    inputs: dict[str, float | str]
-    status: Status
-    cost: Cost | None
-    exchangers: dict[str, Any]
-    utilities: dict[str, Any]
-    equipment: dict[str, Any]
-    scenarios: dict[str, Any]
-    active: list[str]
-    findings: list[Finding]
-
-
-@dataclass(frozen=True)
-class Sweep(Report):
-    """The best design of each case. `status` is `stopped` if there are fewer `rows` than the `count` of cases."""
-
-    status: Status
-    units: str
-    title: str
-    paths: list[str]
-    count: int
-    rows: list[Row]
-    findings: list[Finding]
-    input_units: dict[str, str] = field(default_factory=dict)
-    inputs_digest: str | None = None
 
 
 class Change(NamedTuple):

@@ -10,11 +10,12 @@ import numpy as np
 
 from eros.findings import Finding, warning
 from eros.flowsheet.measures import input_units
-from eros.studies.batch import Batch, flowsheet_identity, inputs_digest, run_batch
+from eros.studies.batch import Batch, run_batch
+from eros.studies.digests import flowsheet_identity, inputs_digest
 from eros.studies.operation.plant import Plant
+from eros.studies.operation.results import CauseResult, Counts, Reliability
+from eros.studies.operation.statistics import CONFIDENCE, Histogram, wilson
 from eros.studies.operation.verdicts import INOPERABLE, OPERABLE, Cause, Reason, sentence
-from eros.studies.operation_results import CauseResult, Counts, Reliability
-from eros.studies.statistics import CONFIDENCE, Histogram, wilson
 
 _STATES = Counts._fields
 

@@ -9,12 +9,13 @@ import numpy as np
 from eros.findings import Finding, error, listing, warning
 from eros.flowsheet.measures import input_units
 from eros.report.results import Status
-from eros.studies.batch import Batch, flowsheet_identity, inputs_digest, run_batch
+from eros.studies.batch import Batch, run_batch
+from eros.studies.digests import flowsheet_identity, inputs_digest
 from eros.studies.operation.convexity import CLOSE, Convexity
 from eros.studies.operation.edges import CAP, NEGLIGIBLE, Edge, Explorer
 from eros.studies.operation.plant import Plant
+from eros.studies.operation.results import Flexibility
 from eros.studies.operation.verdicts import INOPERABLE, OPERABLE, Reason, sentence
-from eros.studies.operation_results import Flexibility
 
 _SEARCHES = 2
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from eros.studies.results import Change
+from eros.studies.regression.results import Change
 from eros.studies.solving import Data
 
 TEMPERATURES = ("hot_in", "hot_out", "cold_in", "cold_out", "t_in", "t_out")

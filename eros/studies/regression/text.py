@@ -6,8 +6,8 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from eros.findings import listing, printable
 from eros.flowsheet.units import UNIT_SYSTEMS
 from eros.report.tabular import numbers, page, table
-from eros.studies.changes import TEMPERATURES
-from eros.studies.results import PASSING, Change, Comparison, Regression
+from eros.studies.regression.changes import TEMPERATURES
+from eros.studies.regression.results import PASSING, Change, Comparison, Regression
 
 _MOST_CHANGES = 40
 _SIZES = ("duty", "area", "cost")
@@ -82,7 +82,7 @@ def regression_text(regression: Regression) -> str:
     return page("", "\n".join(lines).rstrip(), total)
 
 
-def junit(regression: Regression) -> str:
+def junit_xml(regression: Regression) -> str:
     kinds = {"error": "error", "not-run": "error", "skipped": "skipped"}
     root = Element("testsuites", name="eros")
     suite = SubElement(root, "testsuite", name="eros regress")

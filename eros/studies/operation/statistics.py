@@ -6,7 +6,7 @@ from math import frexp, inf, ldexp, sqrt
 import numpy as np
 
 from eros.procedure.pivoting import Array
-from eros.studies.operation_results import Distribution
+from eros.studies.operation.results import Distribution
 
 CONFIDENCE = 0.95
 _Z = 1.959963984540054  # the normal deviate of that confidence

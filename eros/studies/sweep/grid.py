@@ -57,7 +57,7 @@ def grid_of(
     axes: list[Sequence[Point]] = []
     paths: list[tuple[str, Place]] = []
     if isinstance(cases, str | os.PathLike):
-        from eros.studies.case_table import read_cases
+        from eros.studies.sweep.case_table import read_cases
 
         columns, rows = read_cases(cases, lambda path: not _path_faults(source, path, Place("")))
         axes, paths = [[Point(name, row, dict.fromkeys(row, place)) for name, row, place in rows]], columns

@@ -2,7 +2,7 @@
 
 from eros.findings import printable
 from eros.report.tabular import numbers, page, table
-from eros.studies.operation_results import CauseResult, Distribution, Flexibility, Reliability
+from eros.studies.operation.results import CauseResult, Distribution, Flexibility, Reliability
 
 _MOST_CAUSES = 8
 

@@ -1,0 +1,1 @@
+"""Flowsheets optimised afresh, and compared with the results that are recorded beside them."""

@@ -1,0 +1,1 @@
+"""The cheapest design for each of many values of the inputs."""
