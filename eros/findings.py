@@ -72,6 +72,15 @@ def listing(words: Iterable[str], last: str = "and", most: int = 12) -> str:
     return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)
 
 
+def plural(noun: str, count: int) -> str:
+    return noun if count == 1 else f"{noun}s"
+
+
+def counted(count: int, noun: str, several: str = "") -> str:
+    """`1 case` or `1,200 cases`. `several` is for a plural that takes more than an s."""
+    return f"{count:,} {several if several and count != 1 else plural(noun, count)}"
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest of the choices, or all of them."""
     from difflib import get_close_matches

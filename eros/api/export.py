@@ -6,9 +6,9 @@ from importlib import import_module
 from eros.api import FilePath
 from eros.export import KINDS
 from eros.export.csv_file import write_csv
-from eros.export.table import Data, Table, findings, summary
+from eros.export.table import Table, findings, summary
 from eros.findings import Place, invalid, suggestion
-from eros.report.results import Report
+from eros.report.results import Data, Report
 
 
 def write_tables(

@@ -22,9 +22,9 @@ from eros.page.gather import gathered
 from eros.page.registry import FIGURES, STUDIES
 from eros.page.sections import all_findings
 from eros.page.solution import read_solution
-from eros.page.stored import Data, load
+from eros.page.stored import load
 from eros.page.subject import Solution, Stated, Subject
-from eros.report.results import Report, Status
+from eros.report.results import Data, Report, Status
 
 Stored = FilePath | Report
 

@@ -1,6 +1,7 @@
 """The tables of a decomposition. A list of names takes a row for each, so that no cell outgrows a spreadsheet."""
 
-from eros.export.table import Data, Line, Table, findings, plain, summary, table_of
+from eros.export.table import Line, Table, findings, plain, summary, table_of
+from eros.report.results import Data
 
 _MEMBERS = {
     "streams": "stream",

@@ -1,6 +1,7 @@
 """The tables of an equilibrium."""
 
-from eros.export.table import FRACTION, Data, Table, findings, plain, summary, table_of, units_of
+from eros.export.table import FRACTION, Table, findings, plain, summary, table_of, units_of
+from eros.report.results import Data
 
 
 def tables(data: Data) -> list[Table]:

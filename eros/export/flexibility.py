@@ -1,6 +1,7 @@
 """The tables of a flexibility study."""
 
-from eros.export.table import Cell, Column, Data, Line, Table, findings, summary
+from eros.export.table import Cell, Column, Line, Table, findings, summary
+from eros.report.results import Data
 
 
 def tables(data: Data) -> list[Table]:

@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from eros.export.table import FRACTION, PER_YEAR, Data, Table, findings, plain, summary, table_of, unit_of_key, units_of
+from eros.export.table import FRACTION, PER_YEAR, Table, findings, plain, summary, table_of, unit_of_key, units_of
+from eros.report.results import Data
 
 
 def tables(data: Data) -> list[Table]:

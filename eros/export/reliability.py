@@ -5,8 +5,9 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 
 from eros.export.csv_file import growing_csv
-from eros.export.table import FRACTION, PER_YEAR, Cell, Column, Data, Line, Table, findings, plain, summary, table_of
+from eros.export.table import FRACTION, PER_YEAR, Cell, Column, Line, Table, findings, plain, summary, table_of
 from eros.flowsheet.paths import SECTIONS, names_in
+from eros.report.results import Data
 from eros.studies.operation.reliability import ReliabilityJob
 
 SAMPLES_IN_A_WORKBOOK = 100_000

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Iterator
 from eros.export.table import (
     FRACTION,
     PER_YEAR,
-    Data,
     Line,
     Table,
     findings,
@@ -18,6 +17,7 @@ from eros.export.table import (
 )
 from eros.flowsheet.network import SIDES
 from eros.flowsheet.units import Units
+from eros.report.results import Data
 
 
 def tables(data: Data) -> list[Table]:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from eros.export.table import PER_YEAR, Data, Line, Table, findings, plain, summary, table_of
+from eros.export.table import PER_YEAR, Line, Table, findings, plain, summary, table_of
+from eros.report.results import Data
 from eros.studies.sensitivity.tables import flat, leaves, sides, unit_of
 
 _PER_UNIT = "per year and unit"

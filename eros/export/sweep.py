@@ -2,8 +2,8 @@
 
 from collections import Counter
 
-from eros.export.table import Cell, Column, Data, Table, findings, summary, unit_of_key, units_of
-from eros.report.results import Cost
+from eros.export.table import Cell, Column, Table, findings, summary, unit_of_key, units_of
+from eros.report.results import Cost, Data
 from eros.studies.solving import leaves
 from eros.studies.sweep.grid import input_columns
 

@@ -1,7 +1,8 @@
 """The tables of a synthesis: those of its cheapest design, and its targets, designs and changes."""
 
 from eros.export import result
-from eros.export.table import PER_YEAR, Data, Table, plain, table_of, units_of
+from eros.export.table import PER_YEAR, Table, plain, table_of, units_of
+from eros.report.results import Data
 
 
 def tables(data: Data) -> list[Table]:

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from eros.flowsheet.units import UNIT_SYSTEMS, Units
+from eros.report.results import Data
 
-Data = Mapping[str, Any]  # a command's JSON, or a part of it
 Cell = str | float | None
 Line = tuple[str, Cell, str]  # of a summary: the quantity, its value and its unit
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from eros.export.table import PER_YEAR, Data, Table, findings, named, plain, summary, table_of, units_of
+from eros.export.table import PER_YEAR, Table, findings, named, plain, summary, table_of, units_of
+from eros.report.results import Data
 
 
 def tables(data: Data) -> list[Table]:

@@ -8,8 +8,9 @@ from eros.figures.chart import level_axis
 from eros.figures.measure import text_width
 from eros.figures.svg import INK, MUTED, Box, document, element, heading, name_text, text, through
 
-_WIDTH, _ROW, _NAMES = 720, 21, 270
-_FILLS = ("#35506e", "#c9d6e4", "#fff")  # dark, light and white, so that they differ in grey too
+_WIDTH, _ROW, _BAR, _NAMES = 720, 21, 13, 270
+DARK, LIGHT = "#35506e", "#c9d6e4"
+_FILLS = (DARK, LIGHT, "#fff")  # these differ in grey too
 
 
 class Bar(NamedTuple):
@@ -29,7 +30,7 @@ def bar_chart(title: str, notes: Sequence[str], measure: Axis, kinds: Sequence[s
     parts, x = [head], 8.0
     if len(shown := [at for at in range(len(kinds)) if any(bar.parts[at] for bar in bars)]) > 1:
         for at in shown:
-            parts += [_block(x, x + 18, top + 8, _FILLS[at]), text(x + 24, top + 12, kinds[at])]
+            parts += [block(x, x + 18, top + 8 - _BAR / 2, _BAR, _FILLS[at]), text(x + 24, top + 12, kinds[at])]
             x += text_width(kinds[at]) + 40
         top += 22
     left = min(max((text_width(bar.name) for bar in bars), default=0), _NAMES) + 18
@@ -49,13 +50,14 @@ def bar_chart(title: str, notes: Sequence[str], measure: Axis, kinds: Sequence[s
             if part:
                 start, reached[part > 0] = reached[part > 0], reached[part > 0] + part
                 fill = bar.fill or _FILLS[kind]
-                parts.append(_block(place(start + min(part, 0)), place(start + max(part, 0)), y, fill))
+                low, high = place(start + min(part, 0)), place(start + max(part, 0))
+                parts.append(block(low, high, y - _BAR / 2, _BAR, fill))
         parts.append(name_text(plot.left - 8, y + 4, bar.name, _NAMES, text_anchor="end"))
         parts.append(text(_WIDTH - 8, y + 4, bar.label, text_anchor="end"))
     parts.append(element("path", d=through([(place(0), plot.top), (place(0), plot.bottom)]), stroke=MUTED))
     return document(title, _WIDTH, plot.bottom + 44, parts)
 
 
-def _block(left: float, right: float, middle: float, fill: str) -> str:
-    size = {"width": max(right - left, 0.5), "height": 13}
-    return element("rect", "", x=left, y=middle - 6.5, **size, fill=fill, stroke=INK, stroke_width=0.7)
+def block(left: float, right: float, top: float, height: float, fill: str) -> str:
+    size = {"width": max(right - left, 0.5), "height": height}
+    return element("rect", "", x=left, y=top, **size, fill=fill, stroke=INK, stroke_width=0.7)

@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 from eros.figures.axes import Axis
 from eros.figures.bars import Bar, bar_chart
-from eros.report.results import Result
+from eros.findings import plural
+from eros.report.design_tables import cost_line
+from eros.report.results import Cost, Result
 from eros.report.tabular import numbers
 
 _MOST = 18  # bars with names of their own
@@ -35,7 +37,7 @@ def cost_breakdown(result: Result) -> str:
         items, rest = items[:_MOST], items[_MOST:]
         for is_capital, kind in ((True, "capital"), (False, "operating")):
             if own := [item.cost for item in rest if item.is_capital == is_capital]:
-                items.append(Item(f"{len(own)} smaller {kind} cost{'s' * (len(own) > 1)}", is_capital, sum(own)))
+                items.append(Item(f"{len(own)} smaller {kind} {plural('cost', len(own))}", is_capital, sum(own)))
     whole, has_credits = sum(item.cost for item in items), any(item.cost < 0 for item in items)
     bars = [
         Bar(
@@ -45,6 +47,5 @@ def cost_breakdown(result: Result) -> str:
         )
         for (name, is_capital, cost), shown in zip(items, numbers([item.cost for item in items], 4))
     ]
-    total, capital, operating = numbers(result.cost or (0, 0, 0), 5)
-    notes = [f"Yearly cost {total} = capital {capital} + operating {operating}."]
+    notes = [cost_line(result.cost or Cost(0, 0, 0))]
     return bar_chart("Cost breakdown", notes, Axis("Cost", "per year", ()), ("Capital", "Operating"), bars)

@@ -4,6 +4,7 @@ from eros.figures.axes import Axis, scale
 from eros.figures.chart import level_axis
 from eros.figures.measure import text_width
 from eros.figures.svg import COLD, INK, MUTED, RULE, Box, document, element, heading, name_text, text, through, titled
+from eros.findings import counted
 from eros.report.results import Explanation
 
 _NAMED_UP_TO = 70  # rows or columns; a larger matrix shows its pattern alone
@@ -43,7 +44,7 @@ def _notes(explanation: Explanation, is_named: bool) -> list[str]:
         "decision": len(explanation.decisions),
         "tear": len(explanation.tears),
     }
-    notes = [", ".join(f"{count:,} {word}{'s' * (count != 1)}" for word, count in counts.items()) + "."]
+    notes = [", ".join(counted(count, word) for word, count in counts.items()) + "."]
     notes[0] += " Each equation gives the variable at its square, from those at its dots." * is_named
     shaded = ["The shaded columns are the decisions."] * bool(explanation.decisions)
     shaded += ["The outlined rows are repeated until the tears close."] * bool(explanation.tears)

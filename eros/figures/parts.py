@@ -2,6 +2,7 @@
 
 from eros.figures.axes import Axis
 from eros.figures.bars import Bar, bar_chart
+from eros.findings import counted
 from eros.studies.decomposition.results import Decomposition
 from eros.studies.decomposition.text import lone_parts, main_parts
 
@@ -23,12 +24,7 @@ def part_sizes(found: Decomposition) -> str:
         sorted(main_parts(found) or found.parts, key=lambda part: -part.size)[:_MOST],
     )
     bars = [
-        Bar(
-            f"Part {part.number}",
-            [part.size],
-            f"{len(part.streams):,} stream{'s' * (len(part.streams) > 1)}",
-            colours[part.number],
-        )
+        Bar(f"Part {part.number}", [part.size], counted(len(part.streams), "stream"), colours[part.number])
         for part in sorted(largest)
     ]
     notes = [f"The {len(bars)} largest of {len(found.parts):,}."] * (len(bars) < len(found.parts))

@@ -7,6 +7,7 @@ from eros.figures.axes import Axis
 from eros.figures.bars import Bar, bar_chart
 from eros.figures.chart import SERIES, Chart, Point, Style
 from eros.figures.svg import HOT
+from eros.findings import plural
 from eros.flowsheet.units import quantity
 from eros.report.results import Cost
 from eros.report.tabular import numbers
@@ -66,7 +67,7 @@ def _runs(
 def _notes(sweep: Sweep) -> list[str]:
     lacking, cut = sum(not row.cost for row in sweep.rows), sum(row.status == "stopped" for row in sweep.rows)
     note = f"{len(sweep.rows):,}{f' of {sweep.count:,}' * (len(sweep.rows) < sweep.count)} optimised "
-    note += f"case{'s' * (sweep.count != 1)}{f', {lacking:,} without a design' * bool(lacking)}"
+    note += f"{plural('case', sweep.count)}{f', {lacking:,} without a design' * bool(lacking)}"
     return [note + f", {cut:,} cut short by the time limit" * bool(cut) + "."]
 
 

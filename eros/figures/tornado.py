@@ -1,14 +1,16 @@
 """What a typical fall and rise in each input do to the yearly cost, the largest effect on top."""
 
 from eros.figures.axes import Axis, scale
+from eros.figures.bars import DARK, LIGHT, block
 from eros.figures.chart import level_axis
 from eros.figures.measure import text_width
-from eros.figures.svg import INK, MUTED, Box, amount, document, element, heading, name_text, text, through
-from eros.studies.sensitivity.tables import Data, change_text, has_effect, is_beyond
+from eros.figures.svg import MUTED, Box, amount, document, element, heading, name_text, text, through
+from eros.report.results import Data
+from eros.studies.sensitivity.tables import change_text, has_effect, is_beyond
 
 MOST = 15
 _WIDTH, _ROW, _BAR, _NAMES, _CHANGES = 720, 22, 14, 200, 190
-_SIDES = (("cost_down", -1, "The input falls", "#c9d6e4"), ("cost_up", 1, "The input rises", "#35506e"))
+_SIDES = (("cost_down", -1, "The input falls", LIGHT), ("cost_up", 1, "The input rises", DARK))
 
 
 def leading(data: Data) -> list[str]:
@@ -35,7 +37,7 @@ def tornado(data: Data) -> str:
     head, top = heading(title, notes, _WIDTH)
     parts, x = [head], 8.0
     for _, _, name, fill in _SIDES:
-        parts += [_block(x, x + 18, top + 1, _BAR, fill), text(x + 24, top + 12, name)]
+        parts += [block(x, x + 18, top + 1, _BAR, fill), text(x + 24, top + 12, name)]
         x += text_width(name) + 40
     left = min(max(map(text_width, rows)), _NAMES) + 18
     right = _WIDTH - min(max(map(text_width, labels.values())), _CHANGES) - 24
@@ -53,7 +55,7 @@ def tornado(data: Data) -> str:
         is_shared = effects[0] * effects[1] > 0  # at a kink, both may lie on one side
         for number, (effect, (*_, fill)) in enumerate(zip(effects, _SIDES)):
             upper, height = y - _BAR / 2 * (1 - number * is_shared), _BAR / (1 + is_shared)
-            parts += [_block(place(min(effect, 0)), place(max(effect, 0)), upper, height, fill)] if effect else []
+            parts += [block(place(min(effect, 0)), place(max(effect, 0)), upper, height, fill)] if effect else []
         parts.append(name_text(plot.left - 8, y + 4, path, _NAMES, text_anchor="end"))
         parts.append(name_text(plot.right + 16, y + 4, labels[path], _CHANGES))
     parts.append(element("path", d=through([(place(0), plot.top), (place(0), plot.bottom)]), stroke=MUTED))
@@ -62,8 +64,3 @@ def tornado(data: Data) -> str:
 
 def _label(one: Data) -> str:
     return change_text(one) + " *" * (is_beyond(one, -1) or is_beyond(one, 1)) + " ‡" * bool(one["notes"])
-
-
-def _block(left: float, right: float, top: float, height: float, fill: str) -> str:
-    size = {"width": max(right - left, 0.5), "height": float(height)}
-    return element("rect", "", x=left, y=float(top), **size, fill=fill, stroke=INK, stroke_width=0.7)

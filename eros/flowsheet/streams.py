@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import pairwise
 from math import inf
 
-from eros.findings import InvalidInput, invalid, listing
+from eros.findings import InvalidInput, invalid, listing, plural
 from eros.flowsheet.network import Spec, Stream, Utility
 from eros.flowsheet.read import Source
 from eros.flowsheet.routes import read_route
@@ -114,7 +114,7 @@ def _curve(source: Source, name: str, entry: StreamEntry) -> Curve:
         )
     films = [htc[phase] for phase in PHASES] if isinstance(htc, dict) else htc if isinstance(htc, list) else None
     if films is not None and len(films) != pieces:
-        message = f"has {len(films)} values of `htc` for a curve of {pieces} piece{'s' * (pieces > 1)}"
+        message = f"has {len(films)} values of `htc` for a curve of {pieces} {plural('piece', pieces)}"
         raise _wrong(source, name, "htc", message, "Give one number, or one per piece, with decimal points.")
     temperatures, enthalpies = zip(*points)
     return Curve(

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, PlainValidator, WithJsonSchema
 
-from eros.findings import listing, suggestion
+from eros.findings import counted, listing, suggestion
 from eros.flowsheet.document import NOTHING
 from eros.flowsheet.numbers import Mistake, not_negative, number, positive, share
 
@@ -71,7 +71,7 @@ def _points(typed: object) -> list[tuple[float, float]]:
     fix = "Write [[temperature, enthalpy], ...], with decimal points: a comma starts a new number."
     for count, point in enumerate(typed if isinstance(typed, list) else (), 1):
         if isinstance(point, list) and len(point) != 2:
-            raise Mistake(f"has {len(point)} number{'s' * (len(point) != 1)} in its point {count}", fix)
+            raise Mistake(f"has {counted(len(point), 'number')} in its point {count}", fix)
     if not isinstance(typed, list) or len(typed) < 2 or not all(isinstance(point, list) for point in typed):
         raise Mistake("must be a list of two or more pairs", fix)
     return [(number(temperature), number(enthalpy)) for temperature, enthalpy in typed]

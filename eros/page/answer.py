@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from math import floor, isfinite
 
-from eros.findings import Finding, listing
+from eros.findings import Finding, listing, plural
+from eros.flowsheet.network import SIDES
 from eros.page.blocks import Block, Bullets, Fact, Facts, Listing, Messages, Paragraph
 from eros.page.subject import Certificate, Solution, Subject
 from eros.report.design_tables import binding_limits
@@ -23,7 +24,6 @@ _VERDICTS = {
     "open": "it is not settled whether {} is the cheapest",
 }
 _DRY = " is zero."  # how a result says that a branch has no flow
-_SIDES = ("hot", "cold")
 
 
 def status_line(subject: Subject) -> Paragraph:
@@ -40,7 +40,7 @@ def headline_facts(subject: Subject) -> Iterator[Fact]:
         yield from _cost(design.result)
     if subject.solution and subject.solution.certificate:
         yield from _certificate(subject.solution.certificate)
-    yield from filter(None, (_utility(subject, side) for side in _SIDES))
+    yield from filter(None, (_utility(subject, side) for side in SIDES))
     if design:
         yield from _area(design.result, subject.stated.units.area)
 
@@ -99,7 +99,7 @@ def _area(result: Result, unit: str) -> Iterator[Fact]:
     rows = (result.equipment or result.exchangers).values()
     if rows and isfinite(area := sum(row.area for row in rows)):
         count = sum(row.area > 0 for row in rows)
-        remark = f"in {count:,}{f' of {len(rows):,}' * (count < len(rows))} exchanger{'s' * (len(rows) > 1)}"
+        remark = f"in {count:,}{f' of {len(rows):,}' * (count < len(rows))} {plural('exchanger', len(rows))}"
         if any(row.existing_area for row in rows):
             new = sum(max(row.area - row.existing_area, 0.0) for row in rows)
             remark += f"; {numbers([new * (new > 1e-5 * area)], 4)[0]} of it is new"
@@ -134,7 +134,7 @@ def _binding(design: Solution) -> Iterator[str]:
     for limit, names in sorted(scenarios.items(), key=lambda item: item[0].endswith(_DRY)):
         if limit in dry:
             continue
-        where = "every scenario" if len(names) == len(cases) else f"scenario{'s' * (len(names) > 1)} {listing(names)}"
+        where = "every scenario" if len(names) == len(cases) else f"{plural('scenario', len(names))} {listing(names)}"
         yield f"In {where}: {limit}" if result.scenarios else limit
     rows = [case.exchangers for case in result.scenarios.values()] or [result.exchangers]
     idle = [name for name in rows[0] if not any(own[name].duty for own in rows)]
@@ -151,9 +151,9 @@ def _branch(limit: str) -> str:
 def _scenarios(subject: Subject, result: Result) -> Table:
     duty = subject.stated.units.duty
     headers = ["Scenario", "Share of the year\n%", "Operating cost\nper year"]
-    headers += [f"{side.capitalize()} {what}\n{duty}" for side in _SIDES for what in ("utility", "target")]
+    headers += [f"{side.capitalize()} {what}\n{duty}" for side in SIDES for what in ("utility", "target")]
     rows: list[list[Cell]] = [
-        [name, 100 * case.weight, case.operating_cost, *(duty for side in _SIDES for duty in _use(subject, name, side))]
+        [name, 100 * case.weight, case.operating_cost, *(duty for side in SIDES for duty in _use(subject, name, side))]
         for name, case in result.scenarios.items()
     ]
     return Table(headers, rows)

@@ -14,9 +14,8 @@ from eros.figures.profile import profile as exchanger_profile
 from eros.findings import InvalidInput, Place, invalid
 from eros.page.subject import Solution, Subject
 from eros.pinch.results import CaseTargets
-from eros.report.design_tables import Case
 from eros.report.explanation import explanation
-from eros.report.results import Result
+from eros.report.results import CaseResult, Result
 
 
 class Choice(NamedTuple):
@@ -34,7 +33,7 @@ def nothing(cause: str, fix: str) -> NothingToDraw:
     return NothingToDraw(*invalid("no-figure", Place("--figure"), f"There is nothing to draw: {cause}.", fix).findings)
 
 
-def case_of(result: Result, scenario: str | None) -> Case:
+def case_of(result: Result, scenario: str | None) -> CaseResult:
     return result if scenario is None else result.scenarios[scenario]
 
 

@@ -5,8 +5,10 @@ from collections.abc import Iterable
 from eros.findings import Place, invalid, listing
 from eros.page.registry import STUDIES
 from eros.page.solution import read_solution
-from eros.page.stored import WRITE_AGAIN, Data, check_numbers, check_origin, parsed
+from eros.page.stored import WRITE_AGAIN, check_numbers, check_origin, parsed
 from eros.page.subject import Solution, Stated, Study, Subject
+from eros.report.results import Data
+from eros.studies.regression.records import ENDING
 
 
 def gathered(stated: Stated, stored: Iterable[tuple[Data, Place]]) -> Subject:
@@ -22,7 +24,7 @@ def gathered(stated: Stated, stored: Iterable[tuple[Data, Place]]) -> Subject:
             is_refusal = data.get("status") in ("invalid", "failed")
             message = "The run that wrote this ended in an error." if is_refusal else f"This is no result of {kinds}."
             raise invalid("bad-result", place, message, WRITE_AGAIN)
-        elif place.source.endswith(".recorded.json") and "findings" not in data:
+        elif place.source.endswith(ENDING) and "findings" not in data:
             message = "This is a record of `eros regress`, which keeps too little of a design to show it."
             raise invalid("bad-result", place, message, WRITE_AGAIN)
         elif solution:

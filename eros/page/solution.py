@@ -14,14 +14,13 @@ from eros.flowsheet.cases import naming
 from eros.flowsheet.network import Link, Network, Stream
 from eros.flowsheet.units import quantity
 from eros.page.proofs import check_figures, is_of_flowsheet
-from eros.page.stored import FINITE, Data, check_names, check_origin, damaged, foreign, parsed, unchecked
+from eros.page.stored import FINITE, check_names, check_origin, damaged, foreign, parsed, unchecked
 from eros.page.subject import Certificate, Solution, Stated
 from eros.pinch.design import Design, State
 from eros.procedure.procedure import NUMERICAL_FAILURES
-from eros.report.design import design_result
-from eros.report.results import Result
-from eros.report.scenarios import scenarios_result
-from eros.solve.purchases import Equipped, checked
+from eros.report.outcome import each_case, result_of
+from eros.report.results import Data, Result
+from eros.solve.purchases import checked
 from eros.solve.start import enthalpies_at, fractions_of
 from eros.solve.verify import ports_of
 
@@ -102,10 +101,7 @@ def read_solution(data: Data, stated: Stated, place: Place, is_stored: bool = Tr
     model = posed.whole.model
     try:
         design = checked(model, [*point, *model.start[len(point) :]])
-        if isinstance(design, Equipped):
-            result, cases = scenarios_result(model, design, header.status, [], stats), design.cases
-        else:
-            result, cases = design_result(model, design, header.status, [], stats), [design]
+        result, cases = result_of(model, design, header.status, [], stats), each_case(design)
     except NUMERICAL_FAILURES:
         raise foreign(place, "its duties and flows cannot be run through the network") from None
     _compare(data, result.to_dict(), place)

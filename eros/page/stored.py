@@ -1,6 +1,6 @@
 """Reading the JSON of another command, and saying where it is damaged or belongs to another flowsheet."""
 
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable
 from dataclasses import replace
 from functools import cache
 from typing import Any, TypeVar, cast
@@ -9,9 +9,9 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from eros.findings import Finding, InvalidInput, Place, invalid, listing, warning
 from eros.page.subject import Stated
+from eros.report.results import Data
 from eros.solve.start import check_header, load_result
 
-Data = Mapping[str, Any]
 T = TypeVar("T")
 
 WRITE_AGAIN = "Give --result the JSON that a command such as `eros optimize --json` wrote for this flowsheet."

@@ -1,11 +1,9 @@
 """The headline numbers, sections and figures of stored studies."""
 
-from collections import Counter
 from collections.abc import Iterator
 
 from eros.figures.causes import causes
 from eros.figures.sweep import sweep_curve
-from eros.findings import listing
 from eros.flowsheet.measures import input_units
 from eros.flowsheet.units import quantity
 from eros.page.blocks import Block, Bullets, Fact, Figures, Listing, Paragraph
@@ -15,9 +13,9 @@ from eros.pinch.results import Targets
 from eros.pinch.text import cross_pinch_heat, target_lines
 from eros.report.tabular import Table, numbers
 from eros.studies.operation.results import Flexibility, Reliability
-from eros.studies.operation.text import cause_name, percent
+from eros.studies.operation.text import cause_name, counts_in_words, index_in_words, percent
 from eros.studies.sweep.results import Sweep
-from eros.studies.sweep.text import cases_table
+from eros.studies.sweep.text import cases_table, tally, with_cases
 
 _MOST_ROWS = 300
 _MOST_REASONS = 50
@@ -34,8 +32,7 @@ def targets_blocks(targets: Targets, stated: Stated) -> Iterator[Block]:
 
 
 def sweep_facts(sweep: Sweep) -> Iterator[Fact]:
-    counts = Counter(row.status for row in sweep.rows)
-    remark = f"{len(sweep.rows):,} cases: {listing(f'{count:,} {status}' for status, count in counts.items())}"
+    remark = f"{len(sweep.rows):,} cases: {tally(sweep.rows)}"
     totals = [row.cost.total for row in sweep.rows if row.cost]
     span = " to ".join(dict.fromkeys(numbers([min(totals), max(totals)], 5))) if totals else "no design"
     yield Fact("sweep", "Yearly cost over the sweep", span, "", remark)
@@ -50,12 +47,8 @@ def sweep_figure(sweep: Sweep, stated: Stated) -> str:
 def sweep_blocks(sweep: Sweep, stated: Stated) -> Iterator[Block]:
     if any(row.cost for row in sweep.rows):
         yield Figures([sweep_figure(sweep, stated)])
-    reasons: dict[str, list[str]] = {}
-    for number, row in enumerate(sweep.rows, 1):
-        for finding in row.findings:
-            if finding.severity != "note":
-                reasons.setdefault(finding.message, []).append(str(number))
-    lines = [f"Case{'s' * (len(own) > 1)} {listing(own, most=6)}: {message}" for message, own in reasons.items()]
+    rows = enumerate(sweep.rows, 1)
+    lines = with_cases((number, one.message) for number, row in rows for one in row.findings if one.severity != "note")
     yield Listing("Cases", cases_table(sweep, _MOST_ROWS, input_units(stated.source.tree, sweep.paths)))
     if len(sweep.rows) > _MOST_ROWS or len(lines) > _MOST_REASONS:
         yield Paragraph(f"At most {_MOST_ROWS} cases and {_MOST_REASONS} messages are listed; the JSON has them all.")
@@ -63,14 +56,7 @@ def sweep_blocks(sweep: Sweep, stated: Stated) -> Iterator[Block]:
 
 
 def flexibility_facts(study: Flexibility) -> Iterator[Fact]:
-    index, remark = f"{study.index:,.4g}", "the stated ranges can be operated throughout"
-    if study.status == "failed":
-        index, remark = "unknown", "no operating point was found at the stated inputs"
-    elif study.status == "infeasible":
-        remark = "the network cannot be operated at its stated inputs"
-    elif study.index < 1:
-        index = f"{min(round(study.index, 4), 0.9999):g}"  # never rounded up to a pass
-        remark = f"only {100 * float(index):g} % of {remark}" if float(index) else "there is no room to spare"
+    index, remark = index_in_words(study)
     yield Fact("index", "Flexibility index", index, "or more" * study.capped, remark)
 
 
@@ -107,8 +93,7 @@ def causes_figure(study: Reliability, _: Stated) -> str:
 
 
 def reliability_blocks(study: Reliability, stated: Stated) -> Iterator[Block]:
-    counts = ", ".join(f"{count:,} {state}" for state, count in study.counts._asdict().items())
-    yield Paragraph(f"Of {study.samples:,} samples: {counts}.")
+    yield Paragraph(f"Of {study.samples:,} samples: {counts_in_words(study)}.")
     if study.counts.operable < study.samples:
         yield Figures([causes_figure(study, stated)])
     rows = [

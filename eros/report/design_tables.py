@@ -3,14 +3,17 @@
 from eros.findings import printable
 from eros.flowsheet.units import Units
 from eros.physics.exchanger import Zone
-from eros.report.results import Result, ScenarioResult
+from eros.report.results import CaseResult, Cost, Result
 from eros.report.tabular import Cell, Table, numbers
 
 _SCENARIOS_ABREAST = 12
 _COST = "Cost\nper year"
 _PHASES: dict[str | None, str] = {"liquid": "liquid", "two_phase": "two-phase", "vapor": "vapour"}
 
-Case = Result | ScenarioResult
+
+def cost_line(cost: Cost) -> str:
+    total, capital, operating = numbers(cost, 5)
+    return f"Yearly cost {total} = capital {capital} + operating {operating}."
 
 
 def equipment(result: Result, units: Units) -> Table:
@@ -34,7 +37,7 @@ def areas_in_use(result: Result, units: Units) -> Table:
     return Table(["Area in use", *headers], rows if len(cases) <= _SCENARIOS_ABREAST else [])
 
 
-def exchangers(result: Case, units: Units) -> Table:
+def exchangers(result: CaseResult, units: Units) -> Table:
     headers = ["Exchanger", "Hot", "Cold", f"Duty\n{units.duty}", f"Area\n{units.area}", f"Existing\n{units.area}"]
     headers += [f"{port}\n{units.temperature}" for port in ("Hot in", "Hot out", "Cold in", "Cold out")]
     rows: list[list[Cell]] = []
@@ -47,7 +50,7 @@ def exchangers(result: Case, units: Units) -> Table:
     return Table([*headers, f"Approach\n{units.difference}", "Shells", "Ft", _COST], rows)
 
 
-def zones(result: Case, units: Units) -> Table:
+def zones(result: CaseResult, units: Units) -> Table:
     headers = ["Zones, from the hot end", f"Duty\n{units.duty}", f"U\n{units.u}", f"Log mean\n{units.difference}"]
     rows: list[list[Cell]] = []
     for name, row in result.exchangers.items():
@@ -86,7 +89,7 @@ def _flow(flow: float, unit: str, units: Units) -> list[Cell]:
     return [flow if unit == column else None for column in (units.flow, units.fcp)]
 
 
-def streams(result: Case, units: Units) -> Table:
+def streams(result: CaseResult, units: Units) -> Table:
     headers = ["Stream", *_flow_headers(units), f"In\n{units.temperature}", f"Out\n{units.temperature}"]
     headers += ["Vapour in\n%", "Vapour out\n%", f"Heat gained\n{units.duty}", _COST]
     vapor = {
@@ -102,7 +105,7 @@ def streams(result: Case, units: Units) -> Table:
     return Table(headers, rows)
 
 
-def splits(result: Case, units: Units) -> Table:
+def splits(result: CaseResult, units: Units) -> Table:
     leaving: dict[tuple[str, str], list[tuple[str, float]]] = {}
     for segment in result.segments:
         leaving.setdefault((segment.stream, segment.from_), []).append((segment.to, segment.flow))
@@ -114,12 +117,12 @@ def splits(result: Case, units: Units) -> Table:
     return Table(["Splitter", "Stream", "Branch to", *_flow_headers(units), "Share\n%"], rows)
 
 
-def utilities(result: Case, units: Units) -> Table:
+def utilities(result: CaseResult, units: Units) -> Table:
     rows = [(name, row.duty, row.flow, row.cost or None) for name, row in result.utilities.items()]
     return Table(["Utility", f"Duty\n{units.duty}", f"Flow\n{units.flow}", _COST], rows)
 
 
-def binding_limits(result: Case) -> list[str]:
+def binding_limits(result: CaseResult) -> list[str]:
     """In words, but for the idle exchangers, which the table of exchangers shows."""
     idle = {f"{name} is idle." for name in result.exchangers}
     return [text for text in result.binding if text not in idle]

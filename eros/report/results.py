@@ -1,5 +1,6 @@
 """What the commands return. The field names are the JSON keys, and all numbers are in the flowsheet's units."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
 from math import isfinite
 from typing import Any, Literal, NamedTuple
@@ -8,6 +9,7 @@ from eros.findings import Finding
 from eros.physics.exchanger import Zone
 
 RESULT_VERSION = 1
+Data = Mapping[str, Any]  # a command's JSON, or a part of it
 Status = Literal["solved", "stopped", "infeasible", "violated", "invalid", "failed"]
 
 
@@ -147,6 +149,9 @@ class Result(Report):
         """The JSON that the command of the same name writes."""
         unused = ("exchangers", "segments", "streams") if self.scenarios else ("scenarios", "equipment")
         return {key: value for key, value in super().to_dict().items() if key not in unused}
+
+
+CaseResult = Result | ScenarioResult  # what has the exchangers, segments and streams of one operating case
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,11 @@
 """Results as text."""
 
-from eros.findings import printable
+from math import isfinite
+
+from eros.findings import plural, printable
 from eros.flowsheet.units import UNIT_SYSTEMS, Units
 from eros.report import design_tables as tables
-from eros.report.design_tables import Case
-from eros.report.results import Check, Explanation, Result
+from eros.report.results import CaseResult, Check, Explanation, Result
 from eros.report.tabular import numbers, page, table
 
 _MATRIX_UP_TO = 60  # columns
@@ -18,10 +19,9 @@ _HEADLINES = {
 def result_text(result: Result) -> str:
     if result.cost is None:
         return ""
-    total, capital, operating = numbers(result.cost, 5)
     headline = f"{_HEADLINES[result.status]}."
-    if total != "-" and any(result.cost):
-        headline += f" Yearly cost {total} = capital {capital} + operating {operating}."
+    if isfinite(result.cost.total) and any(result.cost):
+        headline += f" {tables.cost_line(result.cost)}"
     units = UNIT_SYSTEMS[result.units]
     if not result.scenarios:
         return page(result.title, headline, *_case(result, result, units))
@@ -33,13 +33,13 @@ def result_text(result: Result) -> str:
     return page(result.title, headline, *parts)
 
 
-def _case(result: Result, case: Case, units: Units) -> list[str]:
+def _case(result: Result, case: CaseResult, units: Units) -> list[str]:
     parts = tables.exchangers, tables.zones, tables.streams, tables.splits, tables.utilities
     texts = [table(*part(case, units)) for part in parts]
     return texts if result.status == "violated" else [*texts, _limits(case)]
 
 
-def _limits(result: Case) -> str:
+def _limits(result: CaseResult) -> str:
     binding = [f"  {printable(text)}" for text in tables.binding_limits(result)]
     return "\n".join(["Limits that bind:", *binding]) if binding else ""
 
@@ -53,7 +53,7 @@ def check_text(check: Check) -> str:
             "`eros simulate` solves it." if not any(finding.code == "no-network" for finding in check.findings) else ""
         )
         return page(check.title, f"The flowsheet is valid, with 0 degrees of freedom. {ready}".rstrip())
-    lines = [f"The flowsheet is valid, with {count} degree{'s' * (count > 1)} of freedom, for example:"]
+    lines = [f"The flowsheet is valid, with {count} {plural('degree', count)} of freedom, for example:"]
     lines += [f"  {printable(name)}" for name in check.decisions]
     return page(
         check.title,

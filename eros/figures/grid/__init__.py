@@ -1,18 +1,18 @@
 """The grid diagram of a design: `content` says what it shows, `order` and `layout` where, and `draw` how."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from eros.equations.model import Limit
 from eros.figures.grid.content import Part, content_of
 from eros.figures.grid.draw import draw
 from eros.figures.grid.layout import lay_out
 from eros.flowsheet.network import Network
+from eros.report.results import Data
 
 
 def grid_diagram(
     network: Network,
-    case: Mapping[str, Any],
+    case: Data,
     *,
     pinches: Sequence[tuple[float, float]] = (),
     scenario: str | None = None,

@@ -3,16 +3,16 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from eros.equations.model import Limit
 from eros.figures.grid.text import BINDS, BROKEN, VAPOUR, Text, amount, degrees, shortened
 from eros.findings import printable
 from eros.flowsheet.network import EXISTING_MARGIN, SIDES, Exchanger, Link, Network, Stream
+from eros.report.results import Data
 
 _LONGEST_STREAM, _LONGEST_UNIT = 36, 24  # characters of a name
 _DRY = 1e-9  # of the stream's flow
-Json = Mapping[str, Any]
 
 
 class Stop(NamedTuple):
@@ -101,13 +101,13 @@ class Content:
 
 def content_of(
     network: Network,
-    case: Json,
+    case: Data,
     pinches: Sequence[tuple[float, float]],
     parts: Sequence[Part] = (),
     broken: Sequence[Limit] = (),
 ) -> Content:
     limits = _limits(network, case, broken)
-    segments: dict[str, dict[Link, Json]] = defaultdict(dict)
+    segments: dict[str, dict[Link, Data]] = defaultdict(dict)
     for segment in case["segments"]:
         segments[segment["stream"]][Link(segment["from"], segment["to"])] = segment
     sides = Counter((getattr(data, side).owner.name, side) for data in network.exchangers.values() for side in SIDES)
@@ -134,7 +134,7 @@ def _is_hot(network: Network, name: str, hot_sides: int, cold_sides: int, gain: 
     return bool(hot_sides)
 
 
-def _limits(network: Network, case: Json, broken: Sequence[Limit]) -> dict[str, list[str]]:
+def _limits(network: Network, case: Data, broken: Sequence[Limit]) -> dict[str, list[str]]:
     """The limits that bind or are broken, in words, under the label that is marked for them.
 
     That an exchanger is idle or a branch is dry shows without a mark.
@@ -172,8 +172,8 @@ def _row(
     network: Network,
     stream: Stream,
     is_hot: bool,
-    case: Json,
-    segments: Mapping[Link, Json],
+    case: Data,
+    segments: Mapping[Link, Data],
     limits: Mapping[str, list[str]],
 ) -> Row:
     name, result = stream.name, case["streams"][stream.name]
@@ -212,7 +212,7 @@ def _row(
     return Row(name, title, _lines(details), is_hot, flow, inlet, outlet, steps)
 
 
-def _state(network: Network, stream: Stream, segment: Json) -> str:
+def _state(network: Network, stream: Stream, segment: Data) -> str:
     """The temperature, and the vapour fraction where a pure fluid boils and the temperature does not tell it."""
     text = degrees(segment["t"]) + "°" * network.units.temperature.startswith("°")
     if segment.get("vapor_fraction") is not None and stream.curve.two_phase:
@@ -229,7 +229,7 @@ def _lines(lines: Iterable[str]) -> str:
 def _unit(
     network: Network,
     data: Exchanger,
-    case: Json,
+    case: Data,
     limits: Mapping[str, list[str]],
     utilities: Mapping[str, int],
     hot_rows: Collection[str],
@@ -264,7 +264,7 @@ def _unit(
     )
 
 
-def _details(network: Network, data: Exchanger, result: Json) -> list[str]:
+def _details(network: Network, data: Exchanger, result: Data) -> list[str]:
     units = network.units
     existing = [f"Existing area {amount(data.existing_area)} {units.area}"] * bool(data.existing_area)
     if not result["duty"]:

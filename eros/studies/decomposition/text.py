@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from textwrap import fill
 
-from eros.findings import listing, printable
+from eros.findings import counted, listing, plural, printable
 from eros.report.tabular import Cell, Table, page, table
 from eros.studies.decomposition.results import Decomposition, Subsystem
 
@@ -16,15 +16,11 @@ _KINDS = {
 }
 
 
-def _counted(count: int, one: str, several: str) -> str:
-    return f"{count:,} {one if count == 1 else several}"
-
-
 def linked_by(found: Decomposition) -> str:
     if len(found.parts) == 1:
         return "the whole network" if found.method == "metis" else "no division into looser parts was found"
     counts = Counter[str](link.kind for link in found.links)
-    kinds = [_counted(counts[kind], *words) for kind, words in _KINDS.items() if kind in counts]
+    kinds = [counted(counts[kind], *words) for kind, words in _KINDS.items() if kind in counts]
     return f"linked by {listing(kinds)}" if kinds else "with no link between them"
 
 
@@ -83,13 +79,13 @@ def links_table(found: Decomposition, most_rows: int, most_names: int) -> Table:
 def notes(found: Decomposition, most_rows: int, most_names: int) -> Iterator[str]:
     if lone := [part.streams[0] for part in lone_parts(found)]:
         yield f"{len(lone):,} streams trade heat with no other, and are a part each: {listing(lone, most=most_names)}."
-    rest = {("part", "parts"): len(main_parts(found)) - most_rows, ("link", "links"): len(found.links) - most_rows}
-    if left_out := [_counted(count, *words) for words, count in rest.items() if count > 0]:
+    rest = {"part": len(main_parts(found)) - most_rows, "link": len(found.links) - most_rows}
+    if left_out := [counted(count, noun) for noun, count in rest.items() if count > 0]:
         yield f"The tables leave out {listing(left_out)}. --json and --xlsx have them all."
     if len(found.scenarios) > 1:
         areas, shared = ([one.name for one in found.scenario_links if one.kind == kind] for kind in ("area", "shared"))
-        ties = [f"the area{'s' * (len(areas) > 1)} bought for {listing(areas, most=most_names)}"] * bool(areas)
-        ties += [f"the shared value{'s' * (len(shared) > 1)} {listing(shared, most=most_names)}"] * bool(shared)
+        ties = [f"the {plural('area', len(areas))} bought for {listing(areas, most=most_names)}"] * bool(areas)
+        ties += [f"the shared {plural('value', len(shared))} {listing(shared, most=most_names)}"] * bool(shared)
         spans = f"Each part spans the {len(found.scenarios):,} scenarios."
         yield f"{spans} They are tied by {', and by '.join(ties)}." if ties else f"{spans} Nothing ties them."
 

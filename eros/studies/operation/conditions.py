@@ -13,7 +13,7 @@ import numpy as np
 from eros.equations.model import Model, Port, Unit
 from eros.equations.relations import Balance, Form
 from eros.equations.streams import FENCE
-from eros.findings import Place
+from eros.findings import Place, plural
 from eros.flowsheet.network import SIDES, Spec, Stream, Utility
 from eros.procedure.pivoting import Array
 from eros.studies.operation.figures import Figures, Values
@@ -60,7 +60,7 @@ def obstacle(model: Model) -> tuple[Place, str] | None:
         if data.arrangement == "shell_and_tube" and data.shells is None:
             return data.place, f"{name} has `shells: auto`, not the number that was built"
         if data.arrangement != "counter" and knots > (0 if data.arrangement == "parallel" else _MOST_KNOTS):
-            return data.place, f"{name} is not counter-current, and its curves have {knots} knot{'s' * (knots > 1)}"
+            return data.place, f"{name} is not counter-current, and its curves have {knots} {plural('knot', knots)}"
     for constraint in model.network.constraints:
         if any(path.endswith(".area") for path in constraint.terms):
             return constraint.spec.place, "This constraint limits the area that is used"

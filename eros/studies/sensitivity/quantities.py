@@ -12,7 +12,7 @@ from eros.equations.model import Model
 from eros.equations.problem import FEASIBLE
 from eros.equations.relations import Point
 from eros.procedure.pivoting import Array
-from eros.report.results import Result, ScenarioResult
+from eros.report.results import CaseResult, Result
 from eros.solve.purchases import SAME_AREA
 from eros.studies.sensitivity.regime import parts_of
 from eros.studies.sensitivity.results import Bought, CaseFigures, Figures, Size
@@ -124,7 +124,7 @@ def flattened(given: Figures) -> dict[Quantity, float | None]:
     return found | {Quantity(None, "bought", name): bought.area for name, bought in given.equipment.items()}
 
 
-def cases_of(design: Result) -> dict[str | None, Result | ScenarioResult]:
+def cases_of(design: Result) -> dict[str | None, CaseResult]:
     return dict(design.scenarios.items()) or {None: design}
 
 

@@ -15,7 +15,7 @@ from eros.procedure.posed import pose
 from eros.procedure.procedure import NUMERICAL_FAILURES
 from eros.report.design import optimum_warnings
 from eros.report.outcome import each_case, result_of
-from eros.report.results import Result
+from eros.report.results import Data, Result
 from eros.solve.purchases import checked
 from eros.solve.start import load_result, read_starts
 from eros.studies.sensitivity.analysis import analyse
@@ -26,7 +26,6 @@ from eros.studies.sensitivity.optimum import Models, Optimum, piece_at
 from eros.studies.sensitivity.quantities import Quantities
 from eros.studies.sensitivity.regime import parts_of
 from eros.studies.sensitivity.results import Sensitivity
-from eros.studies.sensitivity.tables import Data
 
 
 def models_of(source: Source) -> Models:

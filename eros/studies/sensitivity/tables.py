@@ -3,11 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from eros.findings import listing
+from eros.findings import listing, plural
 from eros.flowsheet.units import UNIT_SYSTEMS, quantity
+from eros.report.results import Data
 from eros.report.tabular import Cell, Table, numbers
-
-Data = Mapping[str, Any]
 
 MOST_RANGES = 10
 FIRST_ORDER = (
@@ -247,7 +246,7 @@ def condition_lines(data: Data) -> list[str]:
     count, freedom = state["decisions"], state["freedom"]
     lines = {
         "holds": [
-            f"The second-order conditions hold: {freedom} of {count} decision{'s' * (count > 1)} "
+            f"The second-order conditions hold: {freedom} of {count} {plural('decision', count)} "
             f"{'is' if freedom == 1 else 'are'} free of limits."
             if count
             else "The specs and the idle exchangers leave no decision open."

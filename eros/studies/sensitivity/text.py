@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from textwrap import fill
 
 from eros.findings import listing, printable
+from eros.report.results import Data
 from eros.report.tabular import numbers, page, table
 from eros.studies.sensitivity import tables
-from eros.studies.sensitivity.tables import Data
 
 _MOST_INPUTS = 20
 

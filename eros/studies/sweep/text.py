@@ -1,12 +1,12 @@
 """A sweep as text for a terminal, and its table of cases for the page too."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
-from eros.findings import listing, printable
+from eros.findings import counted, listing, plural, printable
 from eros.flowsheet.units import UNIT_SYSTEMS, quantity
 from eros.report.results import Cost
-from eros.report.tabular import Table, page, table
+from eros.report.tabular import Cell, Table, page, table
 from eros.studies.sweep.grid import input_columns
 from eros.studies.sweep.results import Row, Sweep
 
@@ -14,7 +14,7 @@ _MOST_ROWS = 200  # on a terminal, where a file has them all
 _MOST_AREAS = 8
 _MOST_REASONS = 10
 
-Column = list[str | float | None]
+Column = list[Cell]
 
 
 def cases_table(sweep: Sweep, most: int, units: Mapping[str, str]) -> Table:
@@ -43,11 +43,22 @@ def cases_table(sweep: Sweep, most: int, units: Mapping[str, str]) -> Table:
     return Table(list(columns), list(zip(*columns.values())))
 
 
+def tally(rows: Sequence[Row]) -> str:
+    """`3 solved and 1 infeasible`."""
+    return listing(f"{count:,} {status}" for status, count in Counter(row.status for row in rows).items())
+
+
+def with_cases(messages: Iterable[tuple[int, str]]) -> list[str]:
+    """Each message once, after the numbers of the cases that have it."""
+    cases: dict[str, list[str]] = {}
+    for number, message in messages:
+        cases.setdefault(message, []).append(str(number))
+    return [f"{plural('Case', len(own))} {listing(own, most=6)}: {message}" for message, own in cases.items()]
+
+
 def sweep_text(sweep: Sweep, is_in_file: bool) -> str:
     rows = sweep.rows[:_MOST_ROWS] if is_in_file else sweep.rows
-    counts = Counter(row.status for row in sweep.rows)
-    headline = f"{sweep.count:,} case{'s' * (sweep.count != 1)}: "
-    headline += listing(f"{count:,} {status}" for status, count in counts.items()) + "."
+    headline = f"{counted(sweep.count, 'case')}: {tally(sweep.rows)}."
     rest = f"{len(sweep.rows) - len(rows):,} more rows are in the file." * (len(rows) < len(sweep.rows))
     return page(
         sweep.title, headline, table(*cases_table(sweep, len(rows), sweep.input_units)), rest, _reasons(sweep.rows)
@@ -55,14 +66,14 @@ def sweep_text(sweep: Sweep, is_in_file: bool) -> str:
 
 
 def _reasons(rows: Sequence[Row]) -> str:
-    """Each message once, with the cases that have it. Those of cases without a design come first."""
-    cases: dict[str, list[str]] = {}
-    for severity in ("error", "warning"):
-        for number, row in enumerate(rows, 1):
-            for finding in row.findings:
-                if finding.severity == severity:
-                    cases.setdefault(str(finding), []).append(str(number))
-    lines = [f"Case{'s' * (len(numbers) > 1)} {listing(numbers, most=6)}: {text}" for text, numbers in cases.items()]
+    """Those of cases without a design come first."""
+    lines = with_cases(
+        (number, str(finding))
+        for severity in ("error", "warning")
+        for number, row in enumerate(rows, 1)
+        for finding in row.findings
+        if finding.severity == severity
+    )
     if len(lines) > _MOST_REASONS:
         lines[_MOST_REASONS:] = [f"{len(lines) - _MOST_REASONS:,} more messages are in the JSON."]
     return "\n".join(lines)
