@@ -66,7 +66,7 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def _is_device(path: str | os.PathLike[str]) -> bool:
+def is_device(path: str | os.PathLike[str]) -> bool:
     return os.path.exists(path) and not os.path.isfile(path)
 
 
@@ -77,7 +77,7 @@ def obstacle(path: str) -> str | None:
         return "This is not a file in a folder that exists."
     if os.path.exists(path) and not os.access(path, os.W_OK):
         return "The file is read-only."
-    if not _is_device(path) and not os.access(os.path.dirname(target), os.W_OK):
+    if not is_device(path) and not os.access(os.path.dirname(target), os.W_OK):
         return "Its folder is read-only."
     return None
 
@@ -99,7 +99,7 @@ def write_text(path: str | os.PathLike[str], text: str) -> None:
 def write_bytes(path: str | os.PathLike[str], content: bytes) -> None:
     """As `write_text`, for what cannot be shown if it fails."""
     try:
-        if _is_device(path):
+        if is_device(path):
             Path(path).write_bytes(content)  # a pipe or a device cannot be replaced
             return
         target = Path(os.path.realpath(path))

@@ -160,8 +160,7 @@ def targets_of(
     remarks: dict[Finding, list[str | None]] = {}
     for case, design in zip(cases, designs):
         with naming(case.name):
-            without = source.sheet.scenarios[case.name].without if case.name is not None else ()
-            by_name[case.name], own = analyse(case.network, design, without)
+            by_name[case.name], own = analyse(case.network, design, case.without)
         for finding in own:
             remarks.setdefault(finding, []).append(case.name)
     for finding, names in remarks.items():

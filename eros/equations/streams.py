@@ -11,7 +11,7 @@ from eros.equations.relations import Balance, Product, form
 from eros.equations.scales import Scales
 from eros.findings import invalid
 from eros.flowsheet.network import RANGE_ENDS, Junction, Link, Stream
-from eros.flowsheet.routes import reachable
+from eros.structure.reach import reachable
 from eros.structure.regions import OUTSIDE, equal_flows, regions
 
 FENCE = 1e4  # times its typical size: how far a search may take a value that nothing limits

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
 from eros.export.table import Cell, Column, Table
-from eros.files import write_text
+from eros.files import is_device, write_text
 from eros.findings import Place, invalid, printable
 
 _MARK = "\ufeff"  # without which Excel reads anything but ASCII in the computer's own code page
@@ -51,8 +51,8 @@ def growing_csv(
 
     `names` holds all the text that the rows may have, since the encoding must be marked before they come.
     """
-    is_device, target = os.path.exists(path) and not os.path.isfile(path), os.path.realpath(path)
-    part = path if is_device else f"{target}.part"
+    is_direct, target = is_device(path), os.path.realpath(path)
+    part = path if is_direct else f"{target}.part"
 
     @contextmanager
     def explained() -> Iterator[None]:
@@ -75,11 +75,11 @@ def growing_csv(
         yield lambda rows: write(_lines(rows))
         with explained():
             file.close()
-            if not is_device:
+            if not is_direct:
                 os.replace(part, target)
     finally:
         with suppress(OSError):
             file.close()
-        if not is_device:
+        if not is_direct:
             with suppress(OSError):
                 os.remove(part)

@@ -26,6 +26,11 @@ class Case(NamedTuple):
     weight: float
     network: Network
 
+    @property
+    def without(self) -> Sequence[str]:
+        """What is out of service."""
+        return () if self.name is None else self.network.source.sheet.scenarios[self.name].without
+
 
 def operating_cases(source: Source) -> list[Case]:
     stated = resolve(source)

@@ -10,7 +10,7 @@ from eros.findings import invalid
 from eros.flowsheet.constraints import in_plain_numbers
 from eros.flowsheet.document import Items, Table, place_of
 from eros.flowsheet.numbers import LARGEST, PLAIN, Measured, Mistake, number, split_unit
-from eros.flowsheet.paths import SECTIONS, Location, label, locate, names_in, node_at, section_of, stops_of
+from eros.flowsheet.paths import LAWS, SECTIONS, Location, label, locate, names_in, node_at, section_of, stops_of
 from eros.flowsheet.units import HOURS_PER_YEAR, UNIT_SYSTEMS
 
 _KEYS = {
@@ -33,7 +33,6 @@ _KEYS = {
 _KINDS = {key: kind for kind, keys in _KEYS.items() for key in keys.split()}
 _PRICES = {"flow": "flow_price", "fcp": "fcp_price", "duty": "price"}
 _SPREADS = {"temperature": "difference", "pressure": "pressure_difference"}
-_LAWS = ("cost", "heater_cost", "cooler_cost")
 _TEXTS = ("route", "hot", "cold", "without", "set")
 
 
@@ -207,7 +206,7 @@ class _Measures:
 
     @cached_property
     def has_exponent(self) -> bool:
-        laws = [*((law,) for law in _LAWS), *(("exchangers", name, "cost") for name, _ in self.entries("exchangers"))]
+        laws = [*((law,) for law in LAWS), *(("exchangers", name, "cost") for name, _ in self.entries("exchangers"))]
         return any(self.value(*law, "exponent") not in (None, 1) for law in laws)
 
     def area_price(self, unit: str) -> str:

@@ -1,15 +1,17 @@
 """Names joined by dots, as in `H1.t_in`, and by arrows, as in `E1 -> E2`."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 from eros.findings import InvalidInput, Place, invalid, suggestion
 from eros.flowsheet.document import Path, Table, as_seen
 from eros.flowsheet.limits import MAX_DEPTH
-from eros.flowsheet.schema import ComponentEntry, Flowsheet, PairEntry, UncertaintyEntry
+from eros.flowsheet.schema import ComponentEntry, Entry, Flowsheet, PairEntry, Range, UncertaintyEntry
 
 SECTIONS = ("streams", "utilities", "exchangers", "splitters", "mixers")
+LAWS = ("cost", "heater_cost", "cooler_cost")
+ENDS = {"min": "low", "max": "high"}  # the keys of a spec, and the fields of its `Range`
 _BRANCHES = ("fractions", "flows")
 HOLD_NAMES = (*SECTIONS, *_BRANCHES, "scenarios", "uncertainty", "set", "components", "pairs", "data")
 ARROW = re.compile("->|→")
@@ -82,6 +84,15 @@ def node_at(tree: Table, path: Path) -> Any:
     for key in path:
         node = node.get(str(key)) if isinstance(node, Table) else None
     return node
+
+
+def children(node: object, skipped: Collection[str]) -> dict[str, Any]:
+    """What each next key of a path leads to from a part of a validated sheet. A fixed spec has no ends."""
+    if isinstance(node, Entry):
+        return {key: getattr(node, key) for key in type(node).model_fields if key not in skipped}
+    if isinstance(node, Range):
+        return {key: getattr(node, end) for key, end in ENDS.items() if node.low != node.high}
+    return node if isinstance(node, dict) else {}
 
 
 def label(path: Path) -> str:

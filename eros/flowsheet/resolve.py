@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from eros.findings import Finding, InvalidInput, Place, invalid, listing, suggestion, warning
 from eros.flowsheet.constraints import parse_relation
@@ -140,10 +140,7 @@ def _exchanger(
 
     approach, approach_place = entry.min_approach, source.place("exchangers", name, "min_approach")
     if approach is None:
-        entries: list[Any] = [sheet.streams.get(owner) or sheet.utilities[owner] for owner in (entry.hot, entry.cold)]
-        approach = sum(
-            sheet.min_approach / 2 if one.dt_contribution is None else one.dt_contribution for one in entries
-        )
+        approach = sheet.contribution(entry.hot) + sheet.contribution(entry.cold)
         approach_place = source.place("min_approach") if "min_approach" in source.tree else place
     law = cost_law(sheet, entry.hot, entry.cold, entry.cost)
     existing, shells = entry.existing_area or 0.0, entry.shells if isinstance(entry.shells, int) else None

@@ -2,13 +2,13 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
 from itertools import pairwise
 
 from eros.findings import Place, invalid, listing, suggestion
 from eros.flowsheet.network import SIDES, Link
 from eros.flowsheet.paths import stops_of
 from eros.flowsheet.read import Source
+from eros.structure.reach import reachable
 
 
 def read_route(source: Source, stream: str) -> tuple[Link, ...]:
@@ -92,13 +92,3 @@ def _check_graph(source: Source, stream: str, places: dict[Link, Place]) -> None
         if stop not in connected:
             message = f"On the route of {stream}, {stop} lies on no way from the inlet to the outlet."
             raise invalid("route", place, message, "Connect its chain to the first one.")
-
-
-def reachable(starts: Iterable[str], neighbours: dict[str, list[str]]) -> set[str]:
-    seen = set(starts)
-    waiting = list(seen)
-    while waiting:
-        fresh = set(neighbours.get(waiting.pop(), ())) - seen
-        seen |= fresh
-        waiting += fresh
-    return seen

@@ -235,6 +235,11 @@ class Flowsheet(Entry):
     uncertainty: Annotated[dict[str, UncertaintyEntry], may_be_empty] = {}
     synthesis: Annotated[dict[str, Any], may_be_empty, WithJsonSchema(SYNTHESIS)] = {}
 
+    def contribution(self, name: str) -> float:
+        """A stream's or a utility's share of an approach."""
+        own = (self.streams.get(name) or self.utilities[name]).dt_contribution
+        return self.min_approach / 2 if own is None else own
+
 
 def json_schema() -> dict[str, Any]:
     """The JSON Schema of a flowsheet, for editors."""

@@ -87,9 +87,9 @@ class Stated:
         return pose(list(self.cases.values()))
 
     def analysis(self, scenario: str | None, design: Design | None = None) -> Analysis:
-        without = () if scenario is None else self.source.sheet.scenarios[scenario].without
+        case = self.cases[scenario]
         try:
-            return Analysis(*analyse(self.cases[scenario].network, design, without))
+            return Analysis(*analyse(case.network, design, case.without))
         except InvalidInput as problem:
             return Analysis(None, list(problem.findings))
 

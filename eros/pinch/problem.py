@@ -46,9 +46,7 @@ def pieces_between(curve: Curve, first: float, second: float, flow: float) -> tu
 
 
 def contribution(network: Network, name: str) -> float:
-    sheet = network.source.sheet
-    own = (sheet.streams.get(name) or sheet.utilities[name]).dt_contribution
-    return sheet.min_approach / 2 if own is None else own
+    return network.source.sheet.contribution(name)
 
 
 def is_bought(stream: Stream) -> bool:

@@ -16,7 +16,7 @@ from errno import EACCES, EAGAIN
 from typing import BinaryIO
 from zlib import crc32
 
-from eros.files import obstacle
+from eros.files import is_device, obstacle
 from eros.findings import Place, invalid, listing, log_note
 
 CHECKPOINT_VERSION = 1
@@ -52,7 +52,7 @@ class Checkpoint:
     def __init__(self, path: str, identity: Mapping[str, str], resume: bool) -> None:
         self.path, self.place, self.synced = path, Place(path), time.monotonic()
         self.kept: dict[int, int] = {}
-        if cause := obstacle(path) or (os.path.exists(path) and not os.path.isfile(path) and "This is not a file."):
+        if cause := obstacle(path) or (is_device(path) and "This is not a file."):
             raise invalid("unwritable", self.place, cause, "Give --checkpoint another path.")
         with self._reporting():
             self.file = self._opened()

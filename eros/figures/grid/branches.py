@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from eros.figures.grid.content import Row, Stop
-from eros.flowsheet.routes import reachable
+from eros.structure.reach import reachable
 
 
 class Branch(NamedTuple):

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable
 from heapq import heapify, heappop, heappush
 from typing import Any, Generic, TypeVar
 
+from eros.structure.reach import reachable
+
 Node = TypeVar("Node")
 
 
@@ -23,13 +25,7 @@ class Precedence(Generic[Node]):
 
     def reach(self, node: Node, is_forward: bool = True) -> set[Node]:
         """The places that must come after the node's, or before it, and its own."""
-        neighbours, seen = self.after if is_forward else self.before, {self.leader[node]}
-        waiting = list(seen)
-        while waiting:
-            fresh = neighbours[waiting.pop()] - seen
-            seen |= fresh
-            waiting += fresh
-        return seen
+        return reachable([self.leader[node]], self.after if is_forward else self.before)
 
     def try_add(self, first: Node, second: Node) -> bool:
         if self.leader[first] in self.reach(second):

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eros.findings import Finding, InvalidInput, Place, invalid, suggestion
-from eros.flowsheet.paths import locate, no_such_path
+from eros.flowsheet.paths import ENDS, children, locate, no_such_path
 from eros.flowsheet.read import MAX_FINDINGS, Source, changed
-from eros.flowsheet.schema import PHASES, Entry, Flowsheet, Range, UncertaintyEntry
+from eros.flowsheet.schema import PHASES, Flowsheet, Range, UncertaintyEntry
 from eros.procedure.pivoting import Array
 
 Flags = NDArray[np.bool_]
@@ -24,7 +24,6 @@ _SIGNED = ("t_in", "t_out", "hot_in", "hot_out", "cold_in", "cold_out", "bubble"
 _SIGNED_OF_MIXTURE = ("a12", "a21", "b12", "b21", "c", "boiling_point", "melting_point")
 _POSITIVE = ("cp", "cp_liquid", "cp_vapor", "latent", "pressure", "u", "htc", *PHASES, "hours_per_year")
 _SHARES = ("fractions", "vapor_in", "vapor_out", "min_ft")
-_ENDS = {"min": "low", "max": "high"}
 
 
 @dataclass(frozen=True)
@@ -121,7 +120,7 @@ def _parameter(source: Source, path: str, entry: UncertaintyEntry, place: Place)
     sheet, (keys, nominal) = source.sheet, _find(source, path, place)
     if (entry.minus, entry.plus, entry.sd) == (None, None, None):
         raise invalid("missing-key", place, f"The uncertainty of {path} is empty.", "Add `minus` and `plus`, or `sd`.")
-    key = keys[2] if keys[0] == "splitters" else keys[-2] if keys[-1] in _ENDS else keys[-1]
+    key = keys[2] if keys[0] == "splitters" else keys[-2] if keys[-1] in ENDS else keys[-1]
     stream = sheet.streams[keys[1]] if keys[0] == "streams" else None
     if stream and stream.duty and key in ("t_in", "t_out") and stream.t_in == stream.t_out:
         message = f"{keys[1]} keeps one temperature, so {path} cannot vary alone."
@@ -140,14 +139,6 @@ def _parameter(source: Source, path: str, entry: UncertaintyEntry, place: Place)
     return Parameter(path, place, keys, nominal, minus, plus, entry.sd, least, most, must_be_positive)
 
 
-def _children(node: object) -> dict[str, Any]:
-    if isinstance(node, Entry):
-        return {key: getattr(node, key) for key in type(node).model_fields if key not in _NO_INPUTS}
-    if isinstance(node, Range):
-        return {key: getattr(node, end) for key, end in _ENDS.items() if node.low != node.high}
-    return node if isinstance(node, dict) else {}
-
-
 def _find(source: Source, path: str, place: Place) -> tuple[tuple[str, ...], float]:
     """The keys that lead to an input, and its stated value."""
     if not (parts := locate(source.tree, path)):
@@ -157,11 +148,11 @@ def _find(source: Source, path: str, place: Place) -> tuple[tuple[str, ...], flo
     for part in parts:
         if node is None:
             break
-        children = _children(node)
-        if (key := part if part in children else part.lower()) not in children:
-            fix = suggestion(part, children) if children else f"Leave `.{part[:60]}` out."
+        inner = children(node, _NO_INPUTS)
+        if (key := part if part in inner else part.lower()) not in inner:
+            fix = suggestion(part, inner) if inner else f"Leave `.{part[:60]}` out."
             raise invalid("unknown-path", place, f"The flowsheet has no input `{path[:100]}`.", fix)
-        node = children[key]
+        node = inner[key]
         keys.append(key)
     if isinstance(node, Range) and node.low != node.high:
         message = f"{path} is not fixed: it is chosen anew in each case, so it cannot be uncertain."
@@ -171,8 +162,10 @@ def _find(source: Source, path: str, place: Place) -> tuple[tuple[str, ...], flo
         message = f"{path} is uncertain, but the flowsheet gives it no value to vary about."
         raise invalid("missing-key", place, message, "State its value, or name an input that is stated.")
     if isinstance(value, bool) or not isinstance(value, int | float):
-        fix = f"Name one number in it, such as {path}.{next(iter(inner))}." if (inner := _children(value)) else ""
-        raise invalid("bad-value", place, f"{path} is not one number.", fix or "Only a number can be uncertain.")
+        fix = "Only a number can be uncertain."
+        if inner := children(value, _NO_INPUTS):
+            fix = f"Name one number in it, such as {path}.{next(iter(inner))}."
+        raise invalid("bad-value", place, f"{path} is not one number.", fix)
     return tuple(keys), float(value)
 
 
@@ -189,7 +182,7 @@ def with_values(source: Source, parameters: Sequence[Parameter], values: Iterabl
 
 def _put(node: Any, keys: Sequence[str], value: float) -> Any:
     if isinstance(node, Range):
-        return replace(node, **{_ENDS[keys[0]]: value}) if keys else Range(value, value)
+        return replace(node, **{ENDS[keys[0]]: value}) if keys else Range(value, value)
     if not keys:
         return value
     if isinstance(node, dict):

@@ -9,7 +9,7 @@ from eros.findings import InvalidInput, Place, invalid, listing, suggestion
 from eros.flowsheet.cases import Case
 from eros.flowsheet.measures import input_units, kind_of
 from eros.flowsheet.numbers import split_unit
-from eros.flowsheet.paths import SECTIONS, label, locate, no_such_path, node_at
+from eros.flowsheet.paths import LAWS, SECTIONS, children, label, locate, no_such_path, node_at
 from eros.flowsheet.quantities import convert
 from eros.flowsheet.read import Source, changed
 from eros.flowsheet.resolve import EXCHANGER_KEYS
@@ -23,8 +23,6 @@ SHARE = 0.1  # of an amount: its typical change, unless its kind has one here
 _TYPICAL = {"temperature": (5.0, "K"), "difference": (2.0, "K")}
 _TYPICAL_EXPONENT = 0.02
 _NO_INPUTS = ("eros", "shells", "per_zone", "uncertainty", "synthesis", "set")
-_LAWS = ("cost", "heater_cost", "cooler_cost")
-_ENDS = {"min": "low", "max": "high"}
 _SIGNED = ("price", "flow_price", "fcp_price")
 _SIZES = {"temperature": 100.0, "difference": 10.0}  # their values say nothing of size
 
@@ -65,13 +63,9 @@ class Input:
 
 
 def _children(node: object) -> dict[str, Any]:
-    if isinstance(node, Entry):
-        return {key: getattr(node, key) for key in type(node).model_fields if key not in _NO_INPUTS}
-    if isinstance(node, Range):
-        return {key: getattr(node, end) for key, end in _ENDS.items() if node.low != node.high}
     if isinstance(node, list) and all(isinstance(item, float) for item in node):
         return {str(number): item for number, item in enumerate(node, 1)}
-    return node if isinstance(node, dict) else {}
+    return children(node, _NO_INPUTS)
 
 
 def _number(node: object) -> float | None:
@@ -172,23 +166,23 @@ class Inputs:
     def _find(self, source: Source, keys: Keys, path: str, place: Place) -> tuple[Any, Any]:
         parent, node = None, source.sheet
         for depth, key in enumerate(keys):
-            if node is None and keys[depth - 1] in _LAWS:
+            if node is None and keys[depth - 1] in LAWS:
                 node = CostEntry()
             if node is None or (keys[depth - 1] in ("fractions", "flows") and key not in _children(node)):
                 return None, None
-            if key not in (children := _children(node)):
-                fix = suggestion(key, children) if children else f"Leave `.{key[:60]}` out."
+            if key not in (inner := _children(node)):
+                fix = suggestion(key, inner) if inner else f"Leave `.{key[:60]}` out."
                 if keys[depth - 1] == "curve" or key in ("shells", "per_zone"):
                     fix = "Only a number that can change by a little has a derivative. Compare the two with --model."
                 raise invalid("unknown-path", place, f"The flowsheet has no input `{path[:200]}` to vary.", fix)
-            parent, node = node, children[key]
+            parent, node = node, inner[key]
         return parent, node
 
     def _default(self, source: Source, scenario: str | None, keys: Keys, node: object, place: Place) -> float | None:
         """The value that is stated, or the one that stands in for it."""
         sheet, key, value = source.sheet, keys[-1], _number(node)
         cases = [case for name, case in self.cases.items() if scenario in (None, name)]
-        if len(keys) > 1 and keys[-2] in _LAWS and keys[0] != "cost":
+        if len(keys) > 1 and keys[-2] in LAWS and keys[0] != "cost":
             if keys[0] == "exchangers":
                 return float(getattr(cases[0].network.exchangers[keys[1]].law, key))
             laws = (getattr(sheet, keys[0]), sheet.cost)
