@@ -18,8 +18,8 @@ _UTILITIES = {
 }
 
 
-def write(folder, sheet):
-    path = folder / "plant.yaml"
+def write(folder, sheet, name="plant.yaml"):
+    path = folder / name
     path.write_text(sheet if isinstance(sheet, str) else yaml.safe_dump(sheet, sort_keys=False), encoding="utf-8")
     return path
 

@@ -5,9 +5,8 @@ import shlex
 from xml.etree import ElementTree
 
 import pytest
-from click.testing import CliRunner
 
-from eros.cli.commands import eros
+from tests.cli.running import run
 from tests.sheets import FLOWSHEETS
 
 ROOT = FLOWSHEETS.parent
@@ -34,7 +33,7 @@ def test_the_picture_is_up_to_date(tmp_path):
     arguments = shlex.split(command)
     arguments[1] = str(ROOT / arguments[1])
     arguments[arguments.index("-o") + 1] = str(made := tmp_path / "made.svg")
-    assert CliRunner().invoke(eros, arguments).exit_code == 0
+    assert run(*arguments)[0] == 0
 
     *fresh, fresh_numbers = parts(made)
     *stored, stored_numbers = parts(ROOT / picture)

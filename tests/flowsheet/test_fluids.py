@@ -5,11 +5,9 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
 from CoolProp.CoolProp import PropsSI
 
 import eros
-from eros.cli.commands import eros as command
 from eros.flowsheet.quantities import convert
 from eros.flowsheet.read import read
 from eros.flowsheet.units import UNIT_SYSTEMS
@@ -17,6 +15,7 @@ from eros.report.design_tables import zones
 from eros.studies.operation.plant import Plant
 from eros.studies.operation.uncertainty import read_uncertainty
 from eros.studies.operation.verdicts import INOPERABLE, OPERABLE
+from tests.cli.running import run
 from tests.flowsheet.samples import ROOT, in_scratch_folder, refusal, write  # noqa: F401
 
 COOLER = ROOT / "flowsheets" / "co2-gas-cooler.yaml"
@@ -217,8 +216,8 @@ def test_operation_keeps_within_the_data():
 
 def test_the_curve_command():
     write(BOILER)
-    run = CliRunner().invoke(command, ["curve", "plant.yaml", "water", "-o", "curve.svg", "--json", "-"])
-    marked = {point["marks"][0]: point for point in json.loads(run.stdout)["points"] if point["marks"]}
+    _, printed, _ = run("curve", "plant.yaml", "water", "-o", "curve.svg", "--json", "-")
+    marked = {point["marks"][0]: point for point in json.loads(printed)["points"] if point["marks"]}
     assert list(marked) == ["inlet", "bubble point", "dew point", "outlet"]
     assert marked["outlet"]["enthalpy"] == pytest.approx(enthalpy("Water", 10, 250), abs=0.005)
     assert "Dew point 179.88 °C" in "".join(ElementTree.parse("curve.svg").getroot().itertext())
@@ -226,8 +225,8 @@ def test_the_curve_command():
     assert [whole.points[0].t, whole.points[-1].t] == whole.range == [0.01, 1726.85]
     assert eros.curve("plant.yaml", "gas").points[-1].t == 700
     for arguments, cause in ((["watr"], "Did you mean `water`?"), (["water", "-o", "curve.png"], "drawn as SVG")):
-        run = CliRunner().invoke(command, ["curve", "plant.yaml", *arguments])
-        assert (run.exit_code, cause in run.stderr) == (2, True)
+        code, _, errors = run("curve", "plant.yaml", *arguments)
+        assert (code, cause in errors) == (2, True)
 
 
 def test_an_area_limit_over_many_zones_is_proved():

@@ -4,13 +4,13 @@ from itertools import pairwise
 from math import log
 
 import pytest
-import yaml
 from scipy.integrate import quad
 from scipy.optimize import brentq, linprog
 
 import eros
 from tests.cli.running import run
 from tests.reference.generator import generate
+from tests.sheets import write
 from tests.tables.samples import FOUR
 
 STREAMS = {name: {"t_in": t_in, "t_out": t_out, "fcp": fcp} for name, t_in, t_out, fcp in FOUR}
@@ -26,12 +26,7 @@ def step(kind, t, duty, **more):
 
 @pytest.fixture
 def written(tmp_path):
-    def write(streams, min_approach=10, **more):
-        sheet = {"streams": streams, "min_approach": min_approach, **more}
-        (tmp_path / "plant.yaml").write_text(yaml.safe_dump(sheet, sort_keys=False))
-        return tmp_path / "plant.yaml"
-
-    return write
+    return lambda streams, **more: write(tmp_path, {"streams": streams, "min_approach": 10, **more})
 
 
 @pytest.fixture

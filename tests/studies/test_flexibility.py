@@ -4,8 +4,9 @@ from math import exp, log, sqrt
 import pytest
 
 import eros
+from tests.reference.network import load
 from tests.sheets import write
-from tests.studies.operation.samples import FOUR_INLETS, UNCERTAIN_FLOW, load, one_match, side_by_side, with_heater
+from tests.studies.operation.samples import FOUR_INLETS, UNCERTAIN_FLOW, one_match, side_by_side, with_heater
 
 TEN = {"minus": 10, "plus": 10}
 

@@ -1,4 +1,3 @@
-import csv
 import json
 import math
 import os
@@ -15,6 +14,7 @@ from eros.api.design import optimize_source
 from eros.flowsheet.read import read
 from eros.studies.sweep.grid import grid_of, reported
 from tests.cli.running import run
+from tests.export.reading import rows_of
 from tests.flowsheet.samples import MATCH, changed, in_scratch_folder, write  # noqa: F401
 from tests.sheets import FLOWSHEETS
 
@@ -38,10 +38,6 @@ def refusal(*arguments, content=MATCH):
     code, output, errors = run("sweep", write(content), *arguments)
     assert (code, output) == (2, "")
     return errors
-
-
-def csv_rows(path="out.csv"):
-    return list(csv.DictReader(Path(path).read_text(encoding="utf-8").splitlines()))
 
 
 @pytest.mark.parametrize("quick", [False, True])
@@ -80,11 +76,11 @@ def test_a_warm_start_saves_a_row_that_the_fresh_search_loses(monkeypatch):
 def test_a_case_that_fails_is_a_row_with_its_reason():
     code, output, _ = run("sweep", write(), "--vary", "C1.t_out=250,hot,130", "--csv", "out.csv", "--json", "out.json")
     rows, statuses = json.loads(Path("out.json").read_text())["rows"], ["infeasible", "invalid", "solved"]
-    assert (code, [row["status"] for row in rows], [row["status"] for row in csv_rows()]) == (0, statuses, statuses)
+    assert (code, [row["status"] for row in rows], [row["status"] for row in rows_of()]) == (0, statuses, statuses)
     assert [row["inputs"] for row in rows] == [{"C1.t_out": value} for value in (250, "hot", 130)]
     assert [row["cost"] for row in rows[:2]] == [None, None]
-    assert float(csv_rows()[2]["cost.total"]) == rows[2]["cost"]["total"] == pytest.approx(least_cost(80))
-    assert csv_rows()[0]["reason"].startswith("No design exists.")
+    assert float(rows_of()[2]["cost.total"]) == rows[2]["cost"]["total"] == pytest.approx(least_cost(80))
+    assert rows_of()[0]["reason"].startswith("No design exists.")
     assert output.startswith("3 cases: 1 infeasible, 1 invalid and 1 solved.")
     assert "Case 2: --vary C1.t_out: C1.t_out is `hot`, which is not a number." in output
     assert sorted(os.listdir()) == ["out.csv", "out.json", "plant.yaml"]
@@ -222,13 +218,14 @@ def test_a_wrong_cell_is_traced_to_its_line():
 def test_values_with_units():
     result = eros.sweep(write(), vary={"steam.price": "5/MWh:15/MWh:2"}, csv="out.csv")
     assert costs(result) == pytest.approx([least_cost(40), least_cost(120)])  # at 8000 hours a year
-    assert [row["steam.price [/MWh]"] for row in csv_rows()] == ["5", "15"]
+    assert [row["steam.price [/MWh]"] for row in rows_of()] == ["5", "15"]
 
 
 def test_names_stay_text():
     write('case,H1.t_out\n=1+1,50\n"@\x1b[2J",-5\n', "cases.csv")
     _, output, _ = run("sweep", write(), "--cases", "cases.csv", "--csv", "out.csv")
-    assert [(row["case"], row["H1.t_out"]) for row in csv_rows()] == [("'=1+1", "50"), ("'@\\x1b[2J", "-5")]
+    assert [(row["case"], row["H1.t_out"]) for row in rows_of()] == [("'=1+1", "50"), ("'@\\x1b[2J", "-5")]
+    assert Path("out.csv").read_bytes().startswith(b"case,")  # no mark before the first header
     assert "\x1b" not in output
 
 
@@ -239,7 +236,7 @@ def test_scenarios():
     assert costs(result) == pytest.approx([least_cost(price) for price in range(40, 121, 20)])
     area = result.rows[1].equipment["E1"]["area"]
     assert area == pytest.approx(math.sqrt(24 * 80) - 20, rel=1e-4)
-    assert float(csv_rows()[1]["scenarios.dear.exchangers.E1.area"]) == pytest.approx(area)
+    assert float(rows_of()[1]["scenarios.dear.exchangers.E1.area"]) == pytest.approx(area)
 
 
 def test_a_long_case_shows_progress(monkeypatch):

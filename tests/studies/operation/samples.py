@@ -2,18 +2,12 @@
 
 import copy
 
-import yaml
-
 from eros.flowsheet.read import read
 from eros.studies.operation.plant import Plant
 from eros.studies.operation.uncertainty import read_uncertainty
 from tests.sheets import FLOWSHEETS, write
 
 FOUR_INLETS, UNCERTAIN_FLOW = FLOWSHEETS / "four-inlets.yaml", FLOWSHEETS / "uncertain-flow.yaml"
-
-
-def load(path):
-    return yaml.safe_load(path.read_text(encoding="utf-8"))
 
 
 def one_match(uncertainty, **exchanger):

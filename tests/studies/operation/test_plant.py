@@ -7,9 +7,10 @@ from scipy.optimize import linprog
 
 import eros
 from eros.studies.operation.verdicts import INOPERABLE, OPERABLE, UNDECIDED
+from tests.reference.network import load
 from tests.reference.odd import odd_case
 from tests.sheets import FLOWSHEETS, write
-from tests.studies.operation.samples import FOUR_INLETS, load, plant_of
+from tests.studies.operation.samples import FOUR_INLETS, plant_of
 
 
 def four_inlets_by_linear_program(h1, h2, c1, c2, fcp):

@@ -6,6 +6,7 @@ from math import sqrt
 import yaml
 
 import eros
+from tests.sheets import write
 
 MATCH = yaml.safe_load("""
 min_approach: 1
@@ -39,8 +40,7 @@ def slopes(function, at, step=1e-6):
 
 
 def saved(folder, sheet=MATCH, name="plant.yaml"):
-    (folder / name).write_text(yaml.safe_dump(sheet, sort_keys=False), encoding="utf-8")
-    return folder / name
+    return write(folder, sheet, name)
 
 
 def edited(settings, sheet=MATCH):

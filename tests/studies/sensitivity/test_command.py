@@ -1,6 +1,5 @@
 """`--model`, `--verify`, the terminal, the tables and the report."""
 
-import csv
 import json
 
 import openpyxl
@@ -9,6 +8,7 @@ import pytest
 import eros
 from eros.studies.sensitivity import tables
 from tests.cli.running import run
+from tests.export.reading import rows_of
 from tests.studies.sensitivity.samples import MATCH, best, edited, saved, study
 
 CURVE = {"flow": 5, "curve": [[20, 0], [90, 135], [160, 280]], "htc": 1, "t_in": 150, "t_out": 50}
@@ -103,7 +103,7 @@ def test_the_terminal_the_json_and_the_tables(tmp_path):
     assert "steam.price +8.00 full +2,400 +2,400 - - - the same" in lines
     assert json.loads(files[0].read_text())["parameters"]["steam.price"]["cost"] == pytest.approx(300)
     assert {"parameters", "limits", "trials"} <= set(openpyxl.load_workbook(files[1]).sheetnames)
-    (row,) = csv.DictReader(files[2].read_text(encoding="utf-8-sig").splitlines())
+    (row,) = rows_of(files[2])
     assert (float(row["holds_from"]), row["limit_below"]) == (pytest.approx(76), "E1.duty.max")
 
 
