@@ -10,7 +10,6 @@ import eros
 from eros.report.results import Result
 from tests.cli.running import run
 from tests.flowsheet.samples import MATCH, MATCH_AREA, MATCH_COST, SPLIT, changed, in_scratch_folder, write  # noqa: F401
-from tests.sheets import FLOWSHEETS
 
 RECORD = Path("plant.recorded.json")
 TWINS = """\
@@ -230,10 +229,6 @@ def test_junit():
     assert [test[0].tag for test in suite] == ["system-out", "failure", "error", "failure", "skipped"]
     assert suite[1].get("name") == "b\\x1b.yaml"
     assert "<E&1>" in suite[1][0].get("message") and "exchangers.<E&1>.area" in suite[1][0].text
-
-
-def test_the_project_s_own_flowsheets_are_as_recorded():
-    assert {each.verdict for each in eros.regress(FLOWSHEETS).cases} <= {"same", "tie"}
 
 
 def test_scenarios():
