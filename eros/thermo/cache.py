@@ -39,8 +39,15 @@ def version(library: str) -> str | None:
         return None
 
 
+@cache
+def _source() -> bytes:
+    """A digest of this package's code, so that no result outlives the code that gave it."""
+    files = sorted(Path(__file__).parent.rglob("*.py")) or [Path(__file__)]
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).digest()
+
+
 def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode(errors="replace")).hexdigest()
+    return hashlib.sha256(_source() + text.encode(errors="replace")).hexdigest()
 
 
 def load(key: str) -> Any:

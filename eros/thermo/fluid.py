@@ -10,7 +10,6 @@ from eros.thermo import cache
 from eros.thermo.isobar import Caveat, PressureOutOfRange, PropertyError, State
 from eros.thermo.names import Known, coolprop, identify
 
-_VERSION = 1  # of this file's results, for the cache
 _LEAST_PRESSURE = 1.0  # Pa
 _MOST_FOR_LIQUIDS = 1e8  # Pa; CoolProp states no limit for them
 _NO_GLIDE = 1e-4  # K
@@ -26,7 +25,7 @@ class Fluid:
 
     @property
     def key(self) -> str:
-        return f"fluid {_VERSION}, CoolProp {cache.version('CoolProp')}: {self.typed!r} at {self.pressure!r}"
+        return f"CoolProp {cache.version('CoolProp')}: {self.typed!r} at {self.pressure!r}"
 
     @property
     def name(self) -> str:

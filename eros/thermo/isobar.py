@@ -12,7 +12,6 @@ from eros.thermo import cache
 
 INSTALL = 'In a clone of eros, run `pip install ".[fluids]"`, or else `pip install "eros-hen[fluids] @ git+URL"`.'
 
-_VERSION = 2  # of the sampling, and so of what the cache holds
 _WIDEST = 60.0  # K; a stretch that is tested for straightness
 _STRAIGHT = 0.008  # K, at the thirds of a stretch. These are kept, so a table is good to about a ninth of it.
 _STRAIGHT_VAPOR = 0.002  # likewise, for the vapour fraction
@@ -117,7 +116,7 @@ _MOST_TABLES = 256  # in memory; samples of an uncertain pressure are all differ
 
 def tabulate(isobar: Isobar) -> Table:
     """From memory, from the disk, or else from the isobar itself. All three give the same numbers."""
-    key = f"table {_VERSION}: {isobar.key}"
+    key = isobar.key
     if (table := _tables.pop(key, None)) is None:
         if (data := cache.load(key)) is None:
             cache.store(key, data := _sampled(isobar))

@@ -28,6 +28,8 @@ _ALIASES = {
     "INCOMP::MPG": "propylene glycol",
     "INCOMP::MITSW": "seawater",
 }
+# To an engineer these are monoethanolamine, methyl methacrylate and chloroacetic acid.
+_MISLEADING = {"mea": "ethanol", "mma": "methanol", "mca": "calcium chloride"}
 _SHARE = r"(.*?)(?:[-\s]\s*+(\d++\.?\d*+)\s*+%|\[\s*+(\d*+\.?\d++)\s*+\])"
 
 
@@ -82,6 +84,10 @@ def identify(typed: str) -> Known:
     if found := re.fullmatch(_SHARE, text):
         name, share = found[1], float(found[3]) if found[3] else float(found[2]) / 100
     wanted = folded(name)
+    if meant := _MISLEADING.get(wanted):
+        label = Known("solution", wanted.upper(), share or 0.3).label
+        fix = f"If CoolProp's solution of {meant} is meant, write `{label}`. If not, try a `mixture`."
+        raise PropertyError("unknown-fluid", f"names the fluid `{typed[:60]}`, which is ambiguous", fix, "name")
     matches = [known for spelling, known in _spellings() if folded(spelling) == wanted]
     if not matches:
         raise PropertyError("unknown-fluid", f"names the fluid `{typed[:60]}`, which is unknown", _help(name), "name")

@@ -105,6 +105,7 @@ def test_a_liquid_ends_where_it_freezes_or_boils():
         ("PropyleneGlycol", "propylene glycol"),
         ("INCOMP::MPG-40%", "propylene glycol 40 %; incomp::mpg[0.4]; MPG-40%"),
         ("INCOMP::T66", "Therminol 66; t66"),
+        ("INCOMP::MEA-30%", "INCOMP::MEA-30%"),
         ("INCOMP::Water", "INCOMP::water"),
     ],
 )
@@ -117,6 +118,7 @@ def test_spellings(label, spellings):
     [
         ("amonia", "Did you mean `Ammonia`?"),
         ("INCOMP::MEG", "Write its share in water too, as in `INCOMP::MEG-30%`."),
+        ("MEA 30%", "If CoolProp's solution of ethanol is meant, write `INCOMP::MEA-30%`. If not, try a `mixture`."),
         ("INCOMP::MEG-90%", "Correct the share."),
         ("Water&Ethanol", "Write the stream as a `mixture` of its components."),
         ("REFPROP::Water", "Give the name alone: `INCOMP::` is the only prefix that eros takes."),
@@ -159,6 +161,13 @@ def test_the_cache_spares_the_library_and_changes_no_number(folder, monkeypatch)
     with pytest.raises(PropertyError) as caught:
         afresh()
     assert (caught.value.code, 'pip install ".[fluids]"' in caught.value.fix) == ("missing-extra", True)
+
+
+def test_the_cache_does_not_outlive_the_code(folder, monkeypatch):
+    cache.store("key", 1)
+    assert cache.load("key") == 1
+    monkeypatch.setattr(cache, "_source", lambda: b"edited")
+    assert cache.load("key") is None
 
 
 def test_a_damaged_or_unwritable_cache_is_harmless(folder, monkeypatch):

@@ -7,9 +7,10 @@ from math import log
 import numpy as np
 
 from eros.findings import listing
+from eros.thermo.gibbs import Array
 from eros.thermo.isobar import Caveat, PropertyError
 from eros.thermo.mixtures import correlations
-from eros.thermo.mixtures.correlations import ATMOSPHERE, GRID, Array, Pure
+from eros.thermo.mixtures.correlations import ATMOSPHERE, GRID, Pure
 from eros.thermo.mixtures.names import Chemical, Match, identify
 from eros.thermo.mixtures.recipe import Ingredient, OwnData, Recipe
 

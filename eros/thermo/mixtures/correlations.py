@@ -11,12 +11,10 @@ from math import nan
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from eros.thermo.gibbs import Array
 from eros.thermo.mixtures import databank
 from eros.thermo.mixtures.databank import Correlation
-
-Array = NDArray[np.float64]
 
 GRID: Array = np.geomspace(2.0, 2000.0, 2800)  # a straight line between two moves a boiling point by under 0.001 K
 ATMOSPHERE = 101325.0

@@ -13,8 +13,7 @@ from eros.thermo.mixtures.recipe import Recipe
 if TYPE_CHECKING:
     from eros.thermo.mixtures.model import Model, Point
 
-_VERSION = 3  # of the model and its messages, and so of what the cache holds
-_LIBRARIES = ("chemicals", "thermo")
+_LIBRARIES = ("fluids", "chemicals", "thermo")
 _LOWEST, _HIGHEST = 1.0, 300e5  # Pa
 
 
@@ -24,7 +23,7 @@ class Mixture:
 
     @property
     def key(self) -> str:
-        return f"mixture {_VERSION}, {[cache.version(library) for library in _LIBRARIES]}: {self.recipe!r}"
+        return f"{[cache.version(library) for library in _LIBRARIES]}: {self.recipe!r}"
 
     @property
     def name(self) -> str:

@@ -8,10 +8,10 @@ from math import inf, log
 import numpy as np
 from numpy.typing import NDArray
 
-from eros.thermo.gibbs import Equilibrium, Nrtl, System, equilibrate
+from eros.thermo.gibbs import Array, Equilibrium, Nrtl, System, equilibrate
 from eros.thermo.isobar import State
 from eros.thermo.mixtures.components import GAS_CONSTANT, Component, integral
-from eros.thermo.mixtures.correlations import GRID, Array
+from eros.thermo.mixtures.correlations import GRID
 from eros.thermo.mixtures.names import WATER
 from eros.thermo.mixtures.pairs import Interactions
 
@@ -21,14 +21,14 @@ _ROUNDED = 0.01  # K, of a melting point, so that water at 0 °C is in range
 
 @dataclass(frozen=True)
 class Point:
-    """One mole of the mixture. `liquids` has the mole fractions of each, and `gas` those of the vapour, if any.
+    """One mole of the mixture. `liquids` has the mole fractions of each.
 
     `is_sound` is false where the model does not hold: a liquid is past its critical point, or the flash has failed.
     """
 
     state: State
     liquids: tuple[Array, ...]
-    gas: Array | None
+    has_gas: bool
     is_sound: bool
     is_too_cold: bool
     equilibrium: Equilibrium
@@ -39,7 +39,7 @@ class Point:
 
     @property
     def phases(self) -> tuple[int, bool]:
-        return len(self.liquids), self.gas is not None
+        return len(self.liquids), self.has_gas
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,7 @@ class Model:
         return Point(
             State(temperature, float(enthalpy / mass), float(gas @ masses / mass)),
             fractions,
-            gas / gas.sum() if gas.any() else None,
+            bool(gas.any()),
             bool(found.converged) and all(temperature < one @ self.critical_temperatures for one in fractions),
             self._is_too_cold(temperature, found.potentials - volatility),
             found,

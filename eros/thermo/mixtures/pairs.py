@@ -8,9 +8,9 @@ from itertools import combinations
 import numpy as np
 
 from eros.findings import listing
+from eros.thermo.gibbs import Array
 from eros.thermo.isobar import Caveat
 from eros.thermo.mixtures.components import GAS_CONSTANT, Component
-from eros.thermo.mixtures.correlations import Array
 from eros.thermo.mixtures.names import WATER, elements
 from eros.thermo.mixtures.recipe import Pair, Recipe
 from eros.thermo.mixtures.second_opinion import mixing

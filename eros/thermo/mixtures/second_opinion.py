@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eros.thermo.gibbs import Array, Nrtl
 from eros.thermo.mixtures.components import GAS_CONSTANT, Component
-from eros.thermo.mixtures.correlations import ATMOSPHERE, Array
+from eros.thermo.mixtures.correlations import ATMOSPHERE
 from eros.thermo.mixtures.recipe import Pair
 
 _X = np.linspace(0.01, 0.99, 21)  # the middle one is 0.5
@@ -37,8 +38,8 @@ def mixing(first: Component, second: Component, pair: Pair) -> Mixing | None:
     liquid = unifac.UNIFAC.from_subgroups(temperature, [0.5, 0.5], groups, unifac.DOUFSG, table, version=1)
     predicted = np.array([liquid.to_T_xs(temperature, [x, 1 - x]).GE() for x in _X.tolist()])
     tau12, tau21 = pair.a12 + pair.b12 / temperature, pair.a21 + pair.b21 / temperature
-    g12, g21 = np.exp(-pair.alpha * tau12), np.exp(-pair.alpha * tau21)
-    fitted = _X * (1 - _X) * (tau21 * g21 / (_X + (1 - _X) * g21) + tau12 * g12 / (1 - _X + _X * g12))
+    both = np.column_stack([_X, 1 - _X])
+    fitted = (both * Nrtl(np.array([[0, tau12], [tau21, 0]]), np.full((2, 2), pair.alpha)).ln_gamma(both)).sum(axis=1)
     return Mixing(_least(fitted), _least(predicted / (GAS_CONSTANT * temperature)))
 
 
