@@ -4,11 +4,13 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from concurrent.futures import ProcessPoolExecutor
+    from concurrent.futures import Future, ProcessPoolExecutor
+
+_TO_BREAK = 5.0  # seconds, at most, for a pool to notice that its workers are gone
 
 _work: Callable[[Any], Any] | None = None  # a worker's own
 
@@ -36,11 +38,32 @@ def run_task(task: object) -> Any:
     return _work(task)
 
 
+def finished(
+    pool: "ProcessPoolExecutor | None", futures: "Collection[Future[Any]]", seconds: float
+) -> "set[Future[Any]]":
+    """Those that are done, waiting this long for the first. If a worker has died, they end in `BrokenExecutor`."""
+    from concurrent.futures import FIRST_COMPLETED, wait
+    from multiprocessing.connection import wait as ended
+
+    if done := wait(futures, seconds, FIRST_COMPLETED).done:
+        return done
+    if pool and ended([process.sentinel for process in list(pool._processes.values())], 0):
+        _kill(pool)
+        return wait(futures, _TO_BREAK).done
+    return set()
+
+
 def end_pool(pool: "ProcessPoolExecutor") -> None:
     """End the processes at once: what they are still working on is not wanted."""
+    _kill(pool)
+    pool.shutdown(cancel_futures=True)
+
+
+def _kill(pool: "ProcessPoolExecutor") -> None:
     for process in list(pool._processes.values()):
         process.kill()
-    pool.shutdown(cancel_futures=True)
+    # If a worker dies halfway through a result, the pool waits for the rest until no process can write to that pipe.
+    pool._result_queue._writer.close()  # type: ignore[attr-defined]
 
 
 def _begin(work: Callable[[Any], Any]) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from eros.processes import can_fork, end_pool, run_task, start_pool
+from eros.processes import can_fork, end_pool, finished, run_task, start_pool
 from eros.search.visits import Finds, Visit, pay_visit
 from eros.solve.effort import Effort
 from eros.solve.windows import Windows
@@ -29,7 +29,7 @@ class Workers:
 
         if self.jobs == 1 or self.effort.seconds - self.began < _WORTH_STARTING:
             return here
-        from concurrent.futures import BrokenExecutor, wait
+        from concurrent.futures import BrokenExecutor
 
         try:
             if not self.pool:
@@ -41,7 +41,7 @@ class Workers:
             return here
 
         def there() -> Finds:
-            while not wait([future], timeout=0.1).done:
+            while not finished(self.pool, [future], 0.1):
                 if self.effort.is_interrupted():
                     return Finds(None, 0, 0, 0)
             return here() if isinstance(future.exception(), BrokenExecutor) else future.result()

@@ -7,7 +7,7 @@ from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Protocol
 
-from eros.processes import end_pool, run_task, start_pool
+from eros.processes import end_pool, finished, run_task, start_pool
 
 if TYPE_CHECKING:
     from concurrent.futures import Future, ProcessPoolExecutor
@@ -82,9 +82,9 @@ class Processes:
         self.running[future] = chunk
 
     def collect(self) -> dict[int, str | None]:
-        from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
+        from concurrent.futures import BrokenExecutor
 
-        ended = wait(self.running, PATIENCE, FIRST_COMPLETED).done
+        ended = finished(self.pool, self.running, PATIENCE)
         sound = [future for future in ended if not isinstance(future.exception(), BrokenExecutor)]
         outcomes: dict[int, str | None] = {self.running.pop(future): future.result() for future in sound}
         if len(sound) < len(ended):  # one death breaks the whole pool; the next chunk starts another

@@ -1,13 +1,13 @@
 """One trial of the retrofit search: a flowsheet optimised, and cut back to the exchangers that it may have."""
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, wait
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
 from eros.flowsheet.plain import Sheet
-from eros.processes import end_pool, run_task, start_pool
+from eros.processes import end_pool, finished, run_task, start_pool
 from eros.solve.effort import Effort, within
 from eros.synthesis.candidates import (
     QUICK,
@@ -108,7 +108,7 @@ class Trials:
             try:
                 self.pool = self.pool or start_pool(self.jobs, partial(_there, self.brief))
                 for future in [self.pool.submit(run_task, trial) for trial in trials]:
-                    while not wait([future], timeout=0.1).done:
+                    while not finished(self.pool, [future], 0.1):
                         if self.should_stop():
                             return
                     yield future.result()
