@@ -199,7 +199,9 @@ class Finder:
         """
         model, point = self.model, list(point)
         off -= self.problem.thresholds
-        centre = self.windows.everything[0]
+        has_windows, centre = len(model.units) > _WINDOW, self.windows.everything[0]
+        if has_windows and (broken := self.problem.violations(point, off)):
+            centre = (self.windows.streams_of(broken[0].variable) or (centre,))[0]
         for _ in range(8 + len(model.units) // 8):
             reduced = self.windows.reduced(self.windows.around(centre, off, _WINDOW, self.draw))
             layout, counted = reduced.layout(off, reduced.problem.thresholds), reduced.evaluations
@@ -210,7 +212,7 @@ class Finder:
             self.effort.evaluations += reduced.evaluations - counted
             if outcome:
                 reduced.store(outcome.decisions, off, point)
-            if design := self.accepted(point):
+            if design := self.accepted(point) or (self._as_it_runs(point) if has_windows else None):
                 return design
             broken = sorted(
                 self.problem.violations(point, off), key=lambda limit: limit.slack(point) / model.scales[limit.variable]
@@ -220,11 +222,17 @@ class Finder:
             ]
             if local and local[0] is not None:
                 off = (off | model.with_implied([local[0]])) - self.problem.thresholds
-            elif len(model.units) <= _WINDOW:
+            elif not has_windows:
                 break
             near = self.windows.streams_of(self.draw.choice(broken).variable) if broken else ()
             centre = self.draw.choice(near or self.windows.everything)
         return None
+
+    def _as_it_runs(self, point: Point) -> Design | None:
+        """A window may fail to keep an exchanger idle. With its area worked out, the point can still be a design."""
+        point = list(point)
+        self.procedure.solve(point)
+        return self.accepted(point)
 
     def _with_room(self, reduced: Reduced, layout: Layout, share: float, least_gap: float) -> Layout:
         low, model = layout.all_low.copy(), self.model

@@ -73,3 +73,16 @@ def test_verification_prices_a_known_design_and_rejects_a_spoilt_one(tmp_path, s
     busiest = max((unit.duty for unit in model.units.values()), key=point.__getitem__)
     point[busiest] *= 1.001
     assert not verify(model, point).is_valid
+
+
+def test_a_large_network_is_repaired_where_it_is_broken(tmp_path):
+    model, point = first_design(tmp_path, sheet := generate(150, 1))
+    finder = Finder(Windows(model), diagnose(model).procedure, Effort(), random.Random(0))
+    duties = [unit.duty for unit in model.units.values() if unit.duty in finder.procedure.decisions]
+    point[duties[-1]] = 5 * model.scales[duties[-1]]
+    finder.procedure.solve(point)
+    assert finder.accepted(point) is None
+    windows, around = [], finder.windows.around
+    finder.windows.around = lambda *arguments: windows.append(around(*arguments)) or windows[-1]
+    assert faults(sheet, model, finder.repair(point, frozenset()).point) == []
+    assert set(model.variables[duties[-1]].streams) <= set(windows[0])
