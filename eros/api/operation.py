@@ -10,6 +10,7 @@ from eros.findings import Finding, Place, invalid, log_note
 from eros.flowsheet.read import read
 from eros.studies.batch import Batch
 from eros.studies.operation.flexibility import run_flexibility
+from eros.studies.operation.operated import assumptions
 from eros.studies.operation.plant import Plant
 from eros.studies.operation.reliability import ReliabilityJob, run_reliability
 from eros.studies.operation.results import Flexibility, Reliability
@@ -30,15 +31,10 @@ def _plant(flowsheet: FilePath, settings: Settings, needs_ranges: bool) -> tuple
         )
         raise invalid("no-uncertainty", place, message, fix)
     plant = Plant(source, uncertainty)
-    findings = list(plant.network.findings)
     if plant.obstacle:
         message = f"{plant.obstacle[1]}, so each case is solved on its own, which is far slower."
         log_note("slow", str(plant.obstacle[0]), message, "Change that, if you can.")
-    if source.sheet.scenarios:
-        message = "The network is operated about its stated inputs; its `scenarios` play no part."
-        fix = "Give a scenario's inputs with --set, and its outages as an `availability`."
-        findings.append(Finding("unused", "note", str(source.place("scenarios")), message, fix))
-    return plant, findings
+    return plant, [*plant.network.findings, *assumptions(source)]
 
 
 def flexibility(

@@ -7,9 +7,10 @@ from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
-from eros.findings import Finding, InvalidInput, invalid, suggestion
+from eros.findings import Finding, InvalidInput, invalid, suggestion, warning
 from eros.flowsheet.constraints import known_path
 from eros.flowsheet.network import SIDES, Constraint, Exchanger, Link, Network, Side, Spec, Stream
+from eros.flowsheet.paths import label, locate
 from eros.flowsheet.read import Source, changed
 from eros.flowsheet.resolve import quantities, resolve
 
@@ -36,7 +37,9 @@ def operating_cases(source: Source) -> list[Case]:
     stated = resolve(source)
     if not source.sheet.scenarios:
         return [Case(None, 1.0, stated)]
-    return [Case(name, weight, _scenario(stated, name)) for name, weight in _weights(source).items()]
+    overruled = tuple(_overruled(source))
+    cases = ((name, weight, _scenario(stated, name)) for name, weight in _weights(source).items())
+    return [Case(name, weight, replace(own, findings=(*own.findings, *overruled))) for name, weight, own in cases]
 
 
 def in_scenario(name: str | None, finding: Finding) -> Finding:
@@ -56,6 +59,16 @@ def naming(name: str | None) -> Iterator[None]:
         yield
     except InvalidInput as problem:
         raise InvalidInput(*(in_scenario(name, finding) for finding in problem.findings)) from None
+
+
+def _overruled(source: Source) -> Iterator[Finding]:
+    """An input that the call changes to no effect, since every scenario has its own value for it."""
+    sets = [{locate(source.tree, path) or () for path in entry.set} for entry in source.sheet.scenarios.values()]
+    for keys in sorted(set.intersection(*sets) - {()}):
+        if (place := source.place(*keys)).source != source.file:
+            path, first = label(keys), next(iter(source.sheet.scenarios))
+            message = f"Every scenario sets its own {path}, so this value has no effect."
+            yield warning("unused", place, message, f"Change it in a scenario, as scenarios.{first}.set.{path}.")
 
 
 def _weights(source: Source) -> dict[str, float]:
@@ -112,6 +125,9 @@ def _unchangeable(stated: Network, network: Network) -> Iterator[str]:
             yield f"The cost law of {name}"
         if data.existing_area != network.exchangers[name].existing_area:
             yield f"{name}.existing_area"
+        # Other piping turns counter-current into parallel flow, but neither into shells with several tube passes.
+        if [sheet.exchangers[name].arrangement for sheet in (before, after)].count("shell_and_tube") == 1:
+            yield f"Whether {name} is `shell_and_tube`"
     for name, junction in (network.splitters | network.mixers).items():
         if junction.cost != (stated.splitters | stated.mixers)[name].cost:
             yield f"{name}.cost"

@@ -13,13 +13,24 @@ from eros.flowsheet.schema import FORMAT_VERSION, Entry, PairEntry, Range
 
 Sheet = dict[str, Any]
 
+_PRICES = {"price", "flow_price"}
+
 
 def plain_sheet(source: Source) -> Sheet:
     sheet: Sheet = {"eros": FORMAT_VERSION} | _plain(source.sheet, source.tree)
     sheet |= {"synthesis": _unread(sheet["synthesis"])} if "synthesis" in sheet else {}
     for scenario in sheet.get("scenarios", {}).values():
         scenario |= {"set": _unread(scenario["set"])} if "set" in scenario else {}
+    if _varies_hours(source):  # a price per unit of energy or mass must go on following them
+        for section in sheet.keys() & {"streams", "utilities"}:
+            for name, entry in sheet[section].items():
+                entry |= {key: _unread(source.tree[section][name][key]) for key in entry.keys() & _PRICES}
     return sheet
+
+
+def _varies_hours(source: Source) -> bool:
+    paths = (*source.sheet.uncertainty, *(path for entry in source.sheet.scenarios.values() for path in entry.set))
+    return any(path.strip().lower() == "hours_per_year" for path in paths)
 
 
 def _plain(value: Any, typed: Any) -> Any:

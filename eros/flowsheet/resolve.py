@@ -262,6 +262,10 @@ def _warnings(source: Source) -> Iterable[Finding]:
             message = f"{name} is priced `per_zone`, and a curve from property data cuts it into many small zones."
             fix = "Set `per_zone: false`, and write each phase that is bought apart as an exchanger of its own."
             yield warning("many-zones", source.place("exchangers", name), message, fix)
+    for key, is_stated in (("shared", bool(source.sheet.shared)), ("sizing", source.sheet.sizing == "stepped")):
+        if is_stated and not source.sheet.scenarios:
+            message = f"There are no `scenarios`, so `{key}` has no effect."
+            yield warning("unused", source.place(key), message, "List the scenarios, or delete it.")
     for name, utility in source.sheet.utilities.items():
         if utility.latent and utility.cp:
             message = f"{name} has both `latent` and `cp`; its flow is found from `latent` alone."

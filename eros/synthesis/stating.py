@@ -51,14 +51,16 @@ def without_network(source: Source) -> Source:
 
     lapsed = [one.spec.path for one in network.constraints if any(map(is_of_unit, one.terms))]
     sheet["constraints"] = [text for text in source.sheet.constraints if text not in lapsed]
-    sheet["uncertainty"] = {path: entry for path, entry in sheet.get("uncertainty", {}).items() if not is_of_unit(path)}
+    unsure = list(filter(is_of_unit, source.sheet.uncertainty))
+    sheet["uncertainty"] = {path: entry for path, entry in sheet.get("uncertainty", {}).items() if path not in unsure}
     for name, scenario in sheet.get("scenarios", {}).items():
         scenario["without"] = [out for out in source.sheet.scenarios[name].without if out not in units]
         scenario["set"] = {path: value for path, value in scenario.get("set", {}).items() if not is_of_unit(path)}
     findings = source.findings
-    if lapsed:
-        message = f"These constraints speak of the old network, and are left out: {listing(lapsed, most=4)}."
-        findings += (warning("unused", source.place("constraints"), message, "State them anew in the written file."),)
+    for key, kind, lost in (("constraints", "constraints", lapsed), ("uncertainty", "uncertain inputs", unsure)):
+        if lost:
+            message = f"These {kind} speak of the old network, and are left out: {listing(lost, most=4)}."
+            findings += (warning("unused", source.place(key), message, "State them anew in the written file."),)
     return replace(
         from_data({key: value for key, value in sheet.items() if value not in ([], {})}, source.file), findings=findings
     )

@@ -1,12 +1,16 @@
 """A network as it is operated, and one case of it solved by the machinery of `optimize`."""
 
 import random
+from collections.abc import Iterator
 from dataclasses import replace
 from math import inf, nan
 
 from eros.equations.build import build_model
 from eros.equations.model import Limit
+from eros.findings import Finding, listing, warning
 from eros.flowsheet.network import EXISTING_MARGIN, RANGE_ENDS, Exchanger, Network, Spec
+from eros.flowsheet.read import Source
+from eros.flowsheet.resolve import cost_law
 from eros.physics.cost import CostLaw
 from eros.procedure.diagnose import Diagnosis, diagnose
 from eros.search.restarts import descend
@@ -48,6 +52,33 @@ def _as_it_stands(network: Network, data: Exchanger) -> Exchanger:
         least = -inf if area else 0.0
         specs["area"] = Spec(f"{data.name}.area", place, least, most, None, (least, area), network.units.area)
     return replace(data, specs=specs, existing_area=0.0, law=CostLaw())
+
+
+def assumptions(source: Source) -> Iterator[Finding]:
+    """Where operation is granted more than the flowsheet's design would have, or leaves a part of the file aside."""
+    sheet = source.sheet
+    unbuilt = [
+        name
+        for name, entry in sheet.exchangers.items()
+        if entry.existing_area is None and (entry.area is None or entry.area.high == inf)
+        if (entry.duty is None or entry.duty.high > 0)
+        if (law := cost_law(sheet, entry.hot, entry.cold, entry.cost)).charge or law.of_area(1.0)
+    ]
+    if unbuilt:
+        message = f"No area is stated for {listing(unbuilt, most=6)}, so each case may use as much as it needs."
+        if any(entry.existing_area for entry in sheet.exchangers.values()):
+            message += " No `existing_area` is enlarged."
+        fix = "To test a design, run this on the flowsheet that `eros optimize --save` writes."
+        yield warning("any-area", source.place("exchangers", unbuilt[0]), message, fix)
+    if sheet.scenarios:
+        message = "The network is operated about its stated inputs; its `scenarios` play no part."
+        fix = "Give a scenario's inputs with --set, and its outages as an `availability`."
+        yield Finding("unused", "note", str(source.place("scenarios")), message, fix)
+    if sheet.scenarios and sheet.shared:
+        message = (
+            f"In operation every free value adapts to each case, also {listing(sheet.shared, most=6)} under `shared`."
+        )
+        yield warning("unused", source.place("shared"), message, "Fix what cannot be adjusted at its design value.")
 
 
 def reason_for(name: str) -> Reason:

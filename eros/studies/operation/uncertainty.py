@@ -143,6 +143,9 @@ def _find(source: Source, path: str, place: Place) -> tuple[tuple[str, ...], flo
     """The keys that lead to an input, and its stated value."""
     if not (parts := locate(source.tree, path)):
         raise no_such_path(source.tree, path, place)
+    if parts[0] == "exchangers" and parts[2:] == ("shells",):
+        message = f"{path} is a count, and cannot be uncertain."
+        raise invalid("bad-value", place, message, f"Compare counts with --set {path}=N.")
     node: Any = source.sheet
     keys: list[str] = []
     for part in parts:

@@ -12,9 +12,10 @@ from math import prod
 from numbers import Real
 from typing import NamedTuple
 
-from eros.findings import Finding, InvalidInput, Place, invalid
+from eros.findings import Finding, InvalidInput, Place, error, invalid
 from eros.flowsheet.cases import operating_cases
 from eros.flowsheet.numbers import UNSIGNED, Mistake, number
+from eros.flowsheet.paths import locate
 from eros.flowsheet.read import Source, changed
 from eros.procedure.posed import pose
 
@@ -149,6 +150,11 @@ def _range(typed: str, place: Place) -> Sequence[object]:
 
 def _path_faults(source: Source, path: str, place: Place) -> list[Finding]:
     """What is wrong with the path, whatever its value."""
+    if locate(source.tree, path) == ("units",):
+        message = (
+            "`units` cannot be varied: it would give every bare number another meaning, and mix units in a column."
+        )
+        return [error("bad-option", place, message, "Sweep in one system. A value may carry its own unit, as in 450K.")]
     try:
         changed(source, {path: _ANY_VALUE}, {path: place})
     except InvalidInput as problem:
