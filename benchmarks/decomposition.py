@@ -32,8 +32,8 @@ def compared(sheet: Sheet, path: Path) -> list[object]:
 
 def main() -> None:
     options = parser(__doc__)
-    options.add_argument("--matches", type=count, nargs="*", default=[130, 520, 2620], help="the sizes")
-    options.add_argument("--scenarios", type=count, nargs="*", default=[6, 12, 20, 50], help="on a small network")
+    options.add_argument("--matches", type=count, nargs="*", default=[130, 520, 1300, 2620], help="the sizes")
+    options.add_argument("--scenarios", type=count, nargs="*", default=[6, 12, 20, 30, 50], help="on a small network")
     options.add_argument("--seed", type=int, default=1, help="the seed of the networks")
     args = options.parse_args()
     sheets = [generate(matches, args.seed) for matches in args.matches]

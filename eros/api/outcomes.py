@@ -5,6 +5,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from math import inf
 from typing import Any
 
 from eros.equations.model import Model
@@ -18,14 +19,16 @@ from eros.solve.effort import Design, Effort
 from eros.solve.feasible import NotFound
 from eros.solve.proof import Proof
 
-_MOST_JOINED = 16  # scenarios
+_MOST_JOINED = 30  # scenarios
+_MOST_WHOLE = 4000  # exchangers
 
 
 def searched(posed: Posed, starts: Sequence[Point | None], run: Run) -> Point | NoDesign:
     """The best design. Where the search has neither a design nor a proof, the tighter relaxation seeks either."""
     model, starts = posed.whole.model, list(starts)
+    in_parts = run.method == "sala" or (run.method == "auto" and run.parts is None and _pays_to_decompose(model, run))
     for _ in range(len(starts) + 2):
-        if run.method == "sala" or (run.method == "auto" and run.parts is None and _pays_to_decompose(model)):
+        if in_parts:
             from eros.sala import optimise_in_parts
 
             found = optimise_in_parts(posed, starts, run)
@@ -48,10 +51,16 @@ def searched(posed: Posed, starts: Sequence[Point | None], run: Run) -> Point | 
     return found
 
 
-def _pays_to_decompose(model: Model) -> bool:
-    """Only where `benchmarks/decomposition.py` shows it."""
+def _pays_to_decompose(model: Model, run: Run) -> bool:
+    """Only where `benchmarks/decomposition.py` shows it. The rounds would forget a start, and run past a target."""
     sheet = model.network.source.sheet
-    return len(model.parts) > _MOST_JOINED and not sheet.shared and sheet.sizing == "largest"
+    if model.parts:
+        return len(model.parts) > _MOST_JOINED and not sheet.shared and sheet.sizing == "largest"
+    if len(model.units) <= _MOST_WHOLE or run.has_start or run.effort.target > -inf:
+        return False
+    from eros.sala.plants import is_loosely_joined
+
+    return is_loosely_joined(model)
 
 
 def stats_of(effort: Effort) -> dict[str, Any]:

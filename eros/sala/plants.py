@@ -13,6 +13,7 @@ import numpy as np
 
 from eros.equations.build import build_model
 from eros.equations.model import Model
+from eros.equations.parts import stream_parts
 from eros.equations.relations import Point
 from eros.flowsheet.network import SIDES
 from eros.procedure.diagnose import diagnose
@@ -30,6 +31,16 @@ Links = dict[str, tuple[int, int]]  # each exchanger between two parts, with the
 _GROWTH = 1.4  # of the penalties in each late round; the paper's doubling sets the links before they have their prices
 _EARLY_ROUNDS, _LATE_ROUNDS = 4, 25
 _SEAM_SHARE = 0.25  # of the patience of `auto`
+_FEW_LINKS = 0.01  # of the exchangers
+
+
+def is_loosely_joined(model: Model) -> bool:
+    """Whether a few exchangers join the parts, and no constraint or cap might."""
+    parts = stream_parts(model)
+    is_divided = 2 * max(map(len, parts)) <= len(model.network.streams)
+    return (
+        is_divided and not list(sums_of(model.network)) and len(_links(model, parts)) <= _FEW_LINKS * len(model.units)
+    )
 
 
 def search_plants(finder: Finder, first: Design, parts: Sequence[Streams], run: Run) -> Design:

@@ -75,6 +75,17 @@ def test_auto_takes_many_scenarios_apart_and_the_rounds_match_the_joint_search(t
     assert cost == pytest.approx(joint.cost.total, rel=5e-3)
 
 
+def test_auto_takes_a_large_network_apart_only_if_little_joins_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(outcomes, "_MOST_WHOLE", 4)
+    capped = write(tmp_path, TWO_PLANTS, "capped.yaml")
+    apart = write(tmp_path, TWO_PLANTS.replace(", max_duty: 1300", ""))
+    result = eros.optimize(apart)
+    assert result.stats["subproblems"] == 3
+    whole = [eros.optimize(apart, **options) for options in ({"parts": 1}, {"start": result}, {"target": 1.0})]
+    assert not any("subproblems" in each.stats for each in (*whole, eros.optimize(capped)))
+    assert result.cost.total == pytest.approx(whole[0].cost.total)
+
+
 @pytest.mark.parametrize("more", [{"sizing": "stepped"}, {"shared": ["E1.duty"]}], ids=str)
 def test_stepped_sizes_and_shared_values(tmp_path, more):
     scenarios = {"usual": {}, "warm": {"set": {"water.t_in": 25, "H1.flow": 9}}}
