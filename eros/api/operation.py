@@ -22,7 +22,8 @@ _MOST_SAMPLES = 10**9
 def _plant(flowsheet: FilePath, settings: Settings, needs_ranges: bool) -> tuple[Plant, list[Finding]]:
     source = read(flowsheet, settings or {})
     uncertainty, place = read_uncertainty(source), source.place("uncertainty")
-    fix = "Under `uncertainty:`, write lines such as `H1.t_in: {minus: 10, plus: 10}`."
+    stream = next(iter(source.sheet.streams), "H1")
+    fix = f"Under `uncertainty:`, write lines such as `{stream}.t_in: {{minus: 10, plus: 10}}`."
     if not source.sheet.uncertainty:
         raise invalid("no-uncertainty", place, "The flowsheet does not say what is uncertain.", fix)
     if needs_ranges and not any(one.minus or one.plus for one in uncertainty.parameters):

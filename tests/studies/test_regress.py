@@ -182,10 +182,11 @@ def test_a_newer_record_is_never_written_over():
 
 
 def test_folders():
-    for folder in ("cases/deep", "cases/.hidden"):
+    for folder in ("cases/deep", "cases/.hidden", "cases/venv"):
         os.makedirs(folder)
-    for name in ("cases/a.yaml", "cases/deep/a.yml", "cases/.hidden/a.yaml"):
+    for name in ("cases/a.yaml", "cases/deep/a.yml", "cases/.hidden/a.yaml", "cases/venv/a.yaml"):
         write(name=name)
+    write("", "cases/venv/pyvenv.cfg")
     write("jobs:\n  test: {route: /x}\n---\n[", "cases/other.yaml")
     write("streams:\n  H1: {fcp: 1, t_in: 90, t_out: 20}\n", "cases/problem.yaml")
     write("{}", "cases/gone.recorded.json")

@@ -50,10 +50,15 @@ def files_in(paths: Iterable[str]) -> dict[str, bool]:
 def _walk(folder: str) -> Iterator[str]:
     unreadable: list[OSError] = []
     for parent, folders, names in os.walk(folder, onerror=unreadable.append):
-        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        folders[:] = sorted(name for name in folders if name[0] != "." and not _is_environment(parent, name))
         wanted = (name for name in names if name.lower().endswith((".yaml", ".yml", ENDING)) and name[0] != ".")
         yield from (os.path.join(parent, name).removeprefix(f".{os.sep}") for name in sorted(wanted))
     yield from (problem.filename for problem in unreadable)  # to be reported, and not passed over
+
+
+def _is_environment(*folder: str) -> bool:
+    """A venv or a conda environment, which has the starter flowsheet of eros in it."""
+    return any(os.path.exists(os.path.join(*folder, mark)) for mark in ("pyvenv.cfg", "conda-meta"))
 
 
 def is_network(file: str) -> bool:
