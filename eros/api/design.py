@@ -209,7 +209,7 @@ def optimize_source(
         design = _or_the_start(model, starts, design)
     elif has_guesses(model.network) and (guessed := near_guesses(posed)):
         design = _or_the_start(model, [guessed], design)
-    stats["history"] = effort.history(design.capital + design.operating)
+    stats["history"] = effort.history(design.cost)
     status: Status = "stopped" if effort.stopped_by else "solved"
     if effort.stopped_by:
         message = f"The search was stopped by {effort.stopped_by}; a cheaper design may exist."
@@ -229,9 +229,9 @@ def optimize_source(
 
 def _or_the_start(model: Model, starts: Sequence[Point | None], found: Verified | Equipped) -> Verified | Equipped:
     """The start, if it is valid and cheaper. A search first opens gaps that are all but closed, and may not return."""
-    point, cost = [value for start in starts for value in start or ()], found.capital + found.operating
+    point = [value for start in starts for value in start or ()]
     with suppress(*NUMERICAL_FAILURES):
         given = checked(model, [*point, *model.start[len(point) :]])
-        if given.is_valid and given.capital + given.operating < cost - 1e-6 * abs(cost):
+        if given.is_valid and given.cost < found.cost - 1e-6 * abs(found.cost):
             return given
     return found

@@ -11,7 +11,7 @@ import numpy as np
 from eros.equilibrium import values
 from eros.equilibrium.settings import KEYS, lowered, with_settings
 from eros.files import read_decoded
-from eros.findings import Finding, InvalidInput, Place, invalid, listing, suggestion, warning
+from eros.findings import Finding, InvalidInput, Place, invalid, listing, plural, suggestion, warning
 from eros.flowsheet.document import NOTHING, Table, parse, place_of
 from eros.flowsheet.limits import MAX_NAME, too_large
 from eros.flowsheet.numbers import Mistake
@@ -241,7 +241,7 @@ def _matrix(file: _File, key: str, names: list[str]) -> Array:
     if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
         raise file.refusal("bad-value", path, f"liquid.{key} must be a list of rows, as in [[0, 1], [2, 0]].", fix)
     if len(rows) != count:
-        message = f"liquid.{key} has {len(rows)} row{'s' * (len(rows) != 1)}, and the feed has {count} species."
+        message = f"liquid.{key} has {len(rows)} {plural('row', len(rows))}, and the feed has {count} species."
         raise file.refusal("bad-value", path, message, fix)
     for i, row in enumerate(rows):
         if len(row) != count:

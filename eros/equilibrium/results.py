@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from eros.equilibrium.read import Problem
-from eros.findings import Finding
+from eros.findings import Finding, counted
 from eros.flowsheet.units import UNIT_SYSTEMS, quantity
 from eros.report.results import Report, Status
 from eros.report.tabular import Cell, page, table
@@ -69,7 +69,7 @@ def flash_text(flash: Flash) -> str:
     units, count = UNIT_SYSTEMS[flash.units], len(flash.phases)
     conditions = ((flash.temperature, units.temperature), (flash.pressure, units.pressure))
     at = " and ".join(quantity(value, unit) for value, unit in conditions if value is not None)
-    headline = f"{count} phase{'s' * (count > 1)}{f' at {at}' * bool(at)}. G/RT is {flash.g_rt:.10g}."
+    headline = f"{counted(count, 'phase')}{f' at {at}' * bool(at)}. G/RT is {flash.g_rt:.10g}."
     rows: list[list[Cell]] = [
         [phase.name * (not place), f"{phase.total:.6g}" * (not place), name, moles, phase.fractions[name]]
         for phase in flash.phases

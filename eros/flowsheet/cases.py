@@ -146,7 +146,7 @@ def without(network: Network, names: Collection[str]) -> Network:
     out = {
         name: _idle(data, streams)
         for name, data in network.exchangers.items()
-        if any(own in names for own in (name, data.hot.owner.name, data.cold.owner.name))
+        if any(own in names for own in (name, *data.pair))
     }
     gone = {link.target for stream in absent.values() for link in stream.links}
     stopped = {*out, *network.utilities.keys() & names}

@@ -10,8 +10,8 @@ from eros.physics.cost import CostLaw
 from eros.physics.curve import Curve
 
 SIDES = ("hot", "cold")
-# After a stream: the names of the limits that keep it within the data of its substance.
 EXISTING_MARGIN = 1e-6  # of an existing area: needing less than this much more buys nothing
+# After a stream: the names of the limits that keep it within the data of its substance.
 RANGE_ENDS = (".range.min", ".range.max")
 
 

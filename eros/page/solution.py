@@ -120,7 +120,7 @@ def read_solution(data: Data, stated: Stated, place: Place, is_stored: bool = Tr
         if not is_proof_checked:
             certificate = None  # a bound for other limits is no bound for these
     if certificate:
-        check_figures(certificate, design.capital + design.operating, place)
+        check_figures(certificate, design.cost, place)
         if not is_proof_checked:
             findings.append(unchecked(place, "The bound of `certify`", "It does not record its inputs"))
     said = {(finding.code, finding.message) for finding in findings}

@@ -45,7 +45,7 @@ def design_result(
         status,
         network.units.name,
         network.title,
-        Cost(design.capital + design.operating, design.capital + 0.0, design.operating + 0.0),
+        Cost(design.cost, design.capital + 0.0, design.operating + 0.0),
         exchangers,
         segments,
         streams,
@@ -68,7 +68,7 @@ def _exchanger(model: Model, unit: Unit, design: Verified) -> ExchangerResult:
         point[model.paths[path]] if (path := f"{data.name}.{side}_flow") in model.paths else None for side in SIDES
     )
     return ExchangerResult(
-        data.hot.owner.name, data.cold.owner.name, point[unit.duty], float(sizing.area), sizing.cost, sizing.approach,
+        *data.pair, point[unit.duty], float(sizing.area), sizing.cost, sizing.approach,
         hot_in, hot_out, cold_in, cold_out, hot_flow, cold_flow, data.existing_area, sizing.zones,
         sizing.shells, sizing.ft,
     )  # fmt: skip
@@ -182,7 +182,7 @@ def optimum_warnings(model: Model, design: Verified, has_freedom: bool) -> Itera
             gap = quantity(approach, network.units.difference, 2)
             message = f"{name} has an approach of only {gap}, so its area is not realistic."
             yield warning("no-approach", unit.data.place, message, "Set a `min_approach`, or a `cost` for area.")
-    has_prices = any(u.data.law.of_area(1.0) or u.data.law.charge for u in model.units.values()) or any(
+    has_prices = any(u.data.law.is_priced for u in model.units.values()) or any(
         price for variable, price in model.prices.items() if model.variables[variable].kind != "cost"
     )
     if has_freedom and not has_prices:

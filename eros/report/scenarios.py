@@ -28,7 +28,7 @@ def scenarios_result(
         status,
         network.units.name,
         network.title,
-        Cost(design.capital + design.operating, design.capital + 0.0, design.operating + 0.0),
+        Cost(design.cost, design.capital + 0.0, design.operating + 0.0),
         utilities={name: _average(name, scenarios) for name in network.utilities},
         active=[f"{name}/{limit}" for name, case in scenarios.items() for limit in case.active],
         binding=[f"In scenario {name}: {text}" for name, case in scenarios.items() for text in case.binding],

@@ -36,11 +36,11 @@ _FEW_LINKS = 0.01  # of the exchangers
 
 def is_loosely_joined(model: Model) -> bool:
     """Whether a few exchangers join the parts, and no constraint or cap might."""
+    if sums_of(model.network):
+        return False
     parts = stream_parts(model)
     is_divided = 2 * max(map(len, parts)) <= len(model.network.streams)
-    return (
-        is_divided and not list(sums_of(model.network)) and len(_links(model, parts)) <= _FEW_LINKS * len(model.units)
-    )
+    return is_divided and len(_links(model, parts)) <= _FEW_LINKS * len(model.units)
 
 
 def search_plants(finder: Finder, first: Design, parts: Sequence[Streams], run: Run) -> Design:

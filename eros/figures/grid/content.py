@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from eros.equations.model import Limit
 from eros.figures.grid.text import BINDS, BROKEN, VAPOUR, Text, amount, degrees, shortened
 from eros.findings import printable
-from eros.flowsheet.network import EXISTING_MARGIN, SIDES, Exchanger, Link, Network, Stream
+from eros.flowsheet.network import SIDES, Exchanger, Link, Network, Stream
 from eros.report.results import Data
 
 _LONGEST_STREAM, _LONGEST_UNIT = 36, 24  # characters of a name
@@ -250,7 +250,7 @@ def _unit(
         sign = letter or ("" if is_usual else "−" if side == "hot" else "+")
         circles.append(Circle(stop, side == "hot", low, high, sign))
     # With scenarios, `cost` is that of the area bought for all of them.
-    is_extended = bool(result["cost"]) or (result["area"] or 0.0) > data.existing_area * (1 + EXISTING_MARGIN)
+    is_extended = bool(result["cost"]) or (result["area"] or 0.0) > data.free_area
     return Unit(
         name,
         tuple(circles),

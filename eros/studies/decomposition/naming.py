@@ -87,7 +87,7 @@ def _scenario_links(model: Model) -> Iterator[ScenarioLink]:
     for name, data in model.network.exchangers.items():
         units = {part.name: model.units[f"{part.name}/{name}"] for part in model.parts}
         running = {key: unit for key, unit in units.items() if unit.duty not in model.inputs or model.start[unit.duty]}
-        if (data.law.charge or data.law.of_area(1.0)) and not all(unit.is_rated for unit in running.values()):
+        if data.law.is_priced and not all(unit.is_rated for unit in running.values()):
             yield ScenarioLink("area", name, list(running))
     for path in dict.fromkeys(model.network.source.sheet.shared):
         yield ScenarioLink("shared", path, [part.name for part in model.parts if SHARED + path in part.model.paths])

@@ -130,7 +130,7 @@ class Conditions:
 
     def shut(self, figures: Figures, unit: Unit) -> Iterator[tuple[Values, Reason]]:
         """What may keep an exchanger idle, and in which cases it does."""
-        for name in (unit.data.name, unit.data.hot.owner.name, unit.data.cold.owner.name):
+        for name in (unit.data.name, *unit.data.pair):
             yield self.is_out(figures, name), Reason("outage", name, name)
         if spec := unit.data.specs.get("area"):
             yield figures[spec.path, "high"] <= 0, reason_for(spec.path)
@@ -206,7 +206,7 @@ class _Reading:
             yield from self._stream(stream)
         for unit in self.model.units.values():
             data = unit.data
-            is_out = self.of.is_out(self.figures, data.name, data.hot.owner.name, data.cold.owner.name)
+            is_out = self.of.is_out(self.figures, data.name, *data.pair)
             for limit in (*self._specs(unit), *self._transfer(unit, at or self)):
                 yield limit._replace(lapses=limit.lapses | is_out)
         for name, utility in self.network.utilities.items():
@@ -340,7 +340,7 @@ class _Reading:
         """What a constraint names, and its scale."""
         model, (name, key) = self.model, path.split(".")[:2]
         if name in self.network.utilities:
-            users = [u.duty for u in model.units.values() if name in (u.data.hot.owner.name, u.data.cold.owner.name)]
+            users = [u.duty for u in model.units.values() if name in u.data.pair]
             return self.total(tuple((duty, 1.0) for duty in users)), max((model.scales[v] for v in users), default=1.0)
         if key == "fractions":
             branch = model.paths[path.replace(".fractions.", ".flows.", 1)]

@@ -61,8 +61,8 @@ def assumptions(source: Source) -> Iterator[Finding]:
         name
         for name, entry in sheet.exchangers.items()
         if entry.existing_area is None and (entry.area is None or entry.area.high == inf)
-        if (entry.duty is None or entry.duty.high > 0)
-        if (law := cost_law(sheet, entry.hot, entry.cold, entry.cost)).charge or law.of_area(1.0)
+        if entry.duty is None or entry.duty.high > 0
+        if cost_law(sheet, entry.hot, entry.cold, entry.cost).is_priced
     ]
     if unbuilt:
         message = f"No area is stated for {listing(unbuilt, most=6)}, so each case may use as much as it needs."

@@ -212,7 +212,7 @@ def _owners(model: Model) -> dict[int, set[str]]:
     """For each variable, the streams, utilities and units whose inputs may enter a row beside it."""
     owners = {number: set(variable.streams) for number, variable in enumerate(model.variables)}
     for unit in model.units.values():
-        names = {unit.data.name, unit.data.hot.owner.name, unit.data.cold.owner.name}
+        names = {unit.data.name, *unit.data.pair}
         owners |= dict.fromkeys((unit.duty, *unit.sizing), names)
         for side, port in ((unit.data.hot, unit.hot), (unit.data.cold, unit.cold)):
             owners |= {end: {side.owner.name} for end in (port.inlet, port.outlet)}

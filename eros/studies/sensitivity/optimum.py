@@ -127,8 +127,8 @@ class Optimum:
         """Polish until the regime stays the same, and go on in any neighbouring piece that leads further down."""
         piece, is_settled = self.first, False
         for _ in range(_ROUNDS):
-            design, cost = checked(self.models.diagnosed, piece.polished), self.design.capital + self.design.operating
-            is_dearer = design.capital + design.operating > cost + 1e-5 * abs(cost)
+            design, cost = checked(self.models.diagnosed, piece.polished), self.design.cost
+            is_dearer = design.cost > cost + 1e-5 * abs(cost)
             if not piece.optimum.is_settled or not design.is_valid or is_dearer:
                 break
             regime = regime_at(self.models.diagnosed, design.point)

@@ -52,7 +52,7 @@ def _carried_over(first: Model, point: Point, other: Model) -> Point:
     values = {unit.duty: point[first.units[name].duty] for name, unit in other.units.items()}
     for stream, segments in other.segments.items():
         ours = first.segments[stream]
-        before, after = (next(one for link, one in each.items() if link.source == "in") for each in (ours, segments))
+        before, after = first.feeds[stream], other.feeds[stream]
         old, new = first.variables[before.enthalpy].curve, other.variables[after.enthalpy].curve
         assert old is not None and new is not None
         inlet = point[before.enthalpy] if old == new else new.enthalpy_range(old.temperature(point[before.enthalpy]))[0]
@@ -117,7 +117,7 @@ def _predicted(models: Models, start: Point, before: set[str], owned: set[str], 
     if (step := _step(models, start, before, owned, starts)) is None:
         return None
     design, second = checked(models.diagnosed, step.point), _step(models, step.point, step.held, owned)
-    cost, quantities = design.capital + design.operating, Quantities(models.built, design.point)
+    cost, quantities = design.cost, Quantities(models.built, design.point)
     figures = quantities.figures(second.cost if second and isfinite(cost) else cost, quantities.values)
     changes = sorted(step.held - before), sorted(before - step.held)
     return Prediction(
