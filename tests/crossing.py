@@ -100,9 +100,8 @@ def sweep(path, best):
 
 
 def targets(path, best):
-    found = eros.targets(path).to_dict()
-    if not best.scenarios:
-        assert found["hot_utility"] <= best.utilities["steam"].duty + 1e-6
+    """With scenarios, both sides are means over the year."""
+    assert eros.targets(path).to_dict()["hot_utility"] <= best.utilities["steam"].duty + 1e-6
 
 
 def operation(path, best):
